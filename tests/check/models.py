@@ -1,0 +1,71 @@
+"""The models of the marking cases that are not bundled."""
+
+MODELS = {
+    "parallel": "1 -> 2 : 2 lambda\n2 -> 3 : lambda",
+    "spare": "1 -> 2 : lambda\n2 -> 3 : lambda",
+    "transformer": """unit: year
+        good -> worn : a
+        worn -> good : b
+        good -> failed : c
+        worn -> failed : d
+        failed -> good : m
+        down: failed
+        a = 0.5
+        b = 4.05
+        c = 0.05
+        d = 0.2
+        m = 12""",
+    "voter": """unit: hour
+        3 -> 2 : 3 lambda
+        2 -> 3 : mu
+        2 -> F : 2 lambda
+        lambda = 0.001
+        mu = 0.1""",
+    "weather": """time: discrete
+        states: sun, cloud, rain
+        matrix:
+          0.7, 0.2, 0.1
+          0.3, 0.4, 0.3
+          0.2, 0.4, 0.4""",
+    "tmr": "component u: count=3, fail=lambda\nworks: 2 of 3\nlambda = 0.001",
+    "weibull": "reliability: exp(-(t/eta)^beta)\nbeta = 2\neta = 1000",
+    "one-crew": """2 -> 1 : 2 lambda
+        1 -> 2 : mu
+        1 -> 0 : lambda
+        0 -> 1 : mu
+        down: 0
+        lambda = 0.02
+        mu = 0.5""",
+    "two-crews": """unit: hour
+        0 -> 1 : 2 lambda
+        1 -> 0 : mu
+        1 -> 2 : lambda
+        2 -> 1 : 2 mu
+        down: 2
+        lambda = 0.01
+        mu = 0.1""",
+    "on-off": "0 -> 1 : lambda\n1 -> 0 : mu\ndown: 1",
+    "gambler": """time: discrete
+        states: 0, 1, 2, 3
+        1 -> 2 : p
+        1 -> 0 : 1 - p
+        2 -> 3 : p
+        2 -> 1 : 1 - p
+        start: 1
+        p = 0.4""",
+    "brands": """time: discrete
+        states: A, B, C
+        matrix:
+          0.8, 0.1, 0.1
+          0.2, 0.7, 0.1
+          0.1, 0.3, 0.6""",
+    "wear": "hazard: 2 k t",
+    "pair": """unit: hour
+        2 -> 1 : 2 lambda
+        1 -> 2 : mu
+        1 -> 0 : lambda
+        0 -> 1 : mu
+        down: 0
+        lambda = 0.001
+        mu = 0.1""",
+}
