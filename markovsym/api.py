@@ -12,7 +12,7 @@ from .derivation.document import Answer, Detail, Document
 from .derive.document import derive
 from .errors import InputError
 from .formats.load import load
-from .formats.settings import quantities_in
+from .formats.settings import split_finds
 from .model.asked import check_quantity
 from .model.customary import read_quantity
 from .model.doubts.questions import doubts_about
@@ -178,7 +178,7 @@ def solve(
     if not isinstance(digits, int) or not 1 <= digits <= limits.DIGITS:
         raise InputError(f"digits is {digits!r}.", f"Ask for 1 to {limits.DIGITS} digits.")
     options = {"method": method, "detail": detail, "numeric": numeric, "digits": digits}
-    finds = tuple(quantities_in(quantities))
+    finds = tuple(split_finds(quantities))
     for quantity in finds:
         check_quantity(quantity, model.chain, None)
     warn_of(doubt for quantity in finds for doubt in doubts_about(quantity, model.chain))

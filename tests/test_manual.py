@@ -10,9 +10,8 @@ import pytest
 
 import markovsym as ms
 from markovsym.derive.methods import METHODS
-from markovsym.derive.questions import WORDS
 from markovsym.notation.printer import plain
-from markovsym.notation.tree import QUANTITIES
+from markovsym.notation.quantities import QUANTITIES, WORDS
 from tests.formulas import assert_same
 
 ROOT = Path(__file__).parent.parent

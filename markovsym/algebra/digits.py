@@ -16,7 +16,8 @@ from ..notation.printer import plain
 from ..notation.tree import INFINITY, ONE, Expr, Integral, Mul, Num, Pow
 from ..notation.walk import nodes
 from . import balls_arithmetic as ops
-from .balls import Undefined, Value, evaluate
+from .balls import evaluate
+from .balls_arithmetic import Undefined, Value
 from .precision import working_precision
 
 # From a precision in bits to a ball (or an exact rational, or an infinity) around one number.

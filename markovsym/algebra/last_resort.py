@@ -17,7 +17,8 @@ from ..errors import MarkovsymError
 from ..notation.symbolic import from_sympy, to_sympy
 from ..notation.tree import Call, Expr, Integral, T
 from ..notation.walk import free_names, nodes, substitute
-from .balls import Value, evaluate
+from .balls import evaluate
+from .balls_arithmetic import Value
 from .precision import working_precision
 
 # A second or two. Unlike a time, a count of calls does not depend on the speed of the machine.

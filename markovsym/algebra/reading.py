@@ -57,7 +57,8 @@ def _in_disguise(expr: Expr) -> fmpq | None:
     """The rational that a function of numbers is, such as √0, √4 or log 1. It is no atom."""
     if not isinstance(expr, Call | Pow) or not all(isinstance(n, _CLOSED) for n in nodes(expr)):
         return None
-    from .balls import Undefined, evaluate
+    from .balls import evaluate
+    from .balls_arithmetic import Undefined
 
     try:
         value = evaluate(expr)

@@ -9,7 +9,8 @@ from flint import fmpq, fmpz_mpoly
 from ..notation.tree import Call, Const, Expr, Pow, Sym
 from ..notation.walk import free_names
 from .calculus import coefficients
-from .rational import ROOT, Factor, Rational, Ring
+from .factoring import Factor
+from .rational import ROOT, Rational, Ring
 
 _MOST_PROBABILITIES = 10  # each doubles the terms of the test
 

@@ -18,7 +18,8 @@ from ..notation.build import add, div, mul, neg, power, terms_of, unsigned
 from ..notation.tree import ONE, ZERO, Add, Div, Expr, Mul, Neg, Num, Pow
 from ..notation.walk import free_names
 from .calculus import coefficients
-from .rational import ROOT, VARIABLE, Factor, Rational, Ring
+from .factoring import Factor
+from .rational import ROOT, VARIABLE, Rational, Ring
 
 _DECIMAL_DIGITS = 14
 _MOST_TERMS_GROUPED = 200

@@ -60,10 +60,12 @@ def run_command(arguments: Sequence[str]) -> None:
     if first not in COMMANDS and not first.startswith("-"):
         raise InputError(f"'{first}' is not a command.", _likely_command(first))
     for name in [first] if first in COMMANDS else () if first == "--version" else COMMANDS:
-        command = import_module(f"{__package__}.{name}").command
+        module = import_module(f"{__package__}.{name}")
         # solve explains a stray argument itself.
         settings = {"allow_extra_args": name == "solve"}
-        application.command(name, cls=_Command, context_settings=settings)(command)
+        epilog = getattr(module, "EPILOG", None)
+        register = application.command(name, cls=_Command, context_settings=settings, epilog=epilog)
+        register(module.command)
     application(list(arguments), prog_name="markovsym")
 
 

@@ -74,10 +74,10 @@ def _plotted(
     format: str,
 ) -> str | bytes:
     from ..derive.figures.asked import View, asked_plot
-    from ..formats.settings import quantities_in
+    from ..formats.settings import split_finds
     from ..render.figures.files import figure_file
 
-    finds = quantities_in(find)
+    finds = split_finds(find)
     view = View(against, _number("--from", span[0]), _number("--to", span[1]), *log)
     return figure_file(asked_plot(source.load(finds).chain, finds, view), format)
 

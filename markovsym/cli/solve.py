@@ -13,18 +13,21 @@ import typer
 
 from .. import limits
 from ..errors import InputError, LimitError
+from ..notation.quantities import QUANTITIES, WORDS
 from ..render.output import EXTENSIONS, render
 from . import common
 
 _DETAILS = ("answer", "brief", "full")
 _FIND = (
-    "What to derive, such as MTTF, 'R(t)', 'P[Up](30)' or '1000 f', or a word: limiting, "
-    "transient, reliability, mttf, availability, unavailability, frequency, durations, classes, "
-    "capacity. May be repeated. Default: the model's find line."
+    "What to derive, such as MTTF, 'R(t)', 'P[Up](30)' or '1000 f', or a word: "
+    f"{', '.join(WORDS)}. May be repeated. Default: the model's find line."
 )
 _METHOD = (
     "cramer, substitution, inverse, stpm, limit, birth-death, product, laplace, "
     "integrating-factor, recursion or tree. Default: what suits the chain."
+)
+EPILOG = "\b\nQuantities, with A and B for states:\n" + "\n".join(
+    f"  {', '.join(each.forms):<28}{each.title}" for each in QUANTITIES.values()
 )
 
 
@@ -114,11 +117,12 @@ def _check_digits(digits: int) -> None:
 
 
 def _solved(source: common.ModelSource, request: _Request) -> str | bytes:
-    from ..derive.document import METHODS, derive
-    from ..formats.settings import quantities_in
+    from ..derive.document import derive
+    from ..derive.methods import METHODS
+    from ..formats.settings import split_finds
 
     method = request.method and common.chosen("--method", request.method, METHODS)
-    finds = quantities_in(request.finds)
+    finds = split_finds(request.finds)
     in_the_text = request.format == "text" and request.detail != "answer"
     chain = source.load(finds, notes=not in_the_text).chain
     if request.format == "xlsx":

@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ..algebra.calculus import at
-from ..algebra.rational import ROOT, ROOT_SYMBOL, VARIABLE, Factor, Rational
+from ..algebra.factoring import Factor
+from ..algebra.rational import ROOT, ROOT_SYMBOL, VARIABLE, Rational
 from ..algebra.writing import write_factor
 from ..notation.tree import Apply, Expr, Sym
 from ..notation.walk import size

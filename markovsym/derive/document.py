@@ -16,13 +16,13 @@ from ..model.spelling import listed as listed_names
 from ..model.spelling import suggestion
 from ..notation.printer import plain
 from ..notation.tree import Sym
-from ..notation.walk import free_names, substitute
+from ..notation.walk import free_names, quantities_in, substitute
 from .answers.outcomes import Outcome
 from .answers.results import with_results
 from .answers.special_cases import holds_at_values, say_special_case
 from .answers.substitution import substitute_values
 from .conditions import changes
-from .expressions import derive_expression, quantities_in
+from .expressions import derive_expression
 from .found import Found
 from .insight import NeedsValuesError
 from .methods import METHODS, does_not_apply

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ..algebra.balls import Value, evaluate, is_certified
+from ..algebra.balls import evaluate, is_certified
+from ..algebra.balls_arithmetic import Value
 from ..algebra.elementary.notation import read_function, ring_of_time, write_function
 from ..algebra.partial_fractions import combine, linear_pole
 from ..algebra.rational import Rational
@@ -178,7 +179,3 @@ def derive_expression(work: Workspace, expr: Expr, label: Expr | None = None) ->
         sides = [expr] * (label is not None) + [put_in] * (work.full and printable)
         work.state(label or expr, sides, result)
     return result
-
-
-def quantities_in(expr: Expr) -> list[Quantity]:
-    return [node for node in nodes(expr) if isinstance(node, Quantity)]

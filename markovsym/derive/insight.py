@@ -9,8 +9,8 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 
-from ..algebra.balls import Undefined, evaluate
-from ..algebra.balls_arithmetic import is_finite
+from ..algebra.balls import evaluate
+from ..algebra.balls_arithmetic import Undefined, is_finite
 from ..algebra.budget import TooLargeError
 from ..algebra.calculus import derivative, leading_term
 from ..algebra.differentiation import NoDerivative, differentiate
@@ -37,11 +37,11 @@ from ..notation.tree import (
     RootSum,
     Sym,
 )
-from ..notation.walk import free_names, nodes
+from ..notation.walk import free_names, nodes, quantities_in
 from ..solving import occupancy, transient
 from .ageing.integrals import numerically
 from .ageing.special_functions import say_meanings
-from .expressions import collected, derive_expression, is_part, linear, parts_of, quantities_in
+from .expressions import collected, derive_expression, is_part, linear, parts_of
 from .found import Found
 from .transient.moments import put_time_in
 from .transient.poles import as_function

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from ..errors import InputError, Place
 from ..model.chain import Chain
 from ..notation.tree import INFINITY
-from .expressions import quantities_in
+from ..notation.walk import quantities_in
 from .questions import Question
 
 _LIMITING = "limiting probabilities"

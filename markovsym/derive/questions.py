@@ -9,12 +9,13 @@ from dataclasses import dataclass
 from ..errors import InputError, Place
 from ..model.asked import read_or_advise
 from ..model.chain import Chain
-from ..model.customary import SINGLE, WORDS, in_our_words, own_names
+from ..model.customary import in_our_words, own_names
 from ..model.meant import cure_for
 from ..notation.build import of_states
 from ..notation.printer import plain
+from ..notation.quantities import WORDS
 from ..notation.tree import Expr, Quantity, Sym
-from .expressions import quantities_in
+from ..notation.walk import quantities_in
 
 
 @dataclass(frozen=True)
@@ -39,27 +40,21 @@ def default_finds(chain: Chain) -> tuple[str, ...]:
         return ("reliability",) if chain.down else ("transient",)
     if not chain.down:
         return ("limiting",)
-    if any(source in chain.down and target not in chain.down for source, target in chain.rates):
+    if chain.has_repair:
         return "limiting", "availability", "mttf"
     return "reliability", "mttf"
 
 
 def _of_word(chain: Chain, word: str, typed: str, place: Place | None) -> list[Question]:
-    clock = Sym(chain.clock)
-    if word in SINGLE:
-        return [Question(typed, Quantity(SINGLE[word]), word, place)]
-    if word == "reliability":
-        return [Question(typed, Quantity("R", at=clock), word, place)]
-    if word == "capacity":
-        return []
+    names, at = WORDS[word].quantities, Sym(chain.clock) if WORDS[word].in_time else None
+    if word == "capacity" or (names and not WORDS[word].of_each_state):
+        return [Question(typed, Quantity(name, at=at), word, place) for name in names]
     if not chain.states:
         raise InputError(
             f"'{word}' is about the states of a chain, and this model lists none.",
             "Ask for R(t), MTTF or another quantity of the whole system.",
             place,
         )
-    names = {"durations": "PfmT", "classes": ""}.get(word, "P")
-    at = clock if word == "transient" else None
     quantities = (of_states(name, state, at) for name in names for state in chain.states)
     return [Question(plain(quantity), quantity, word, place) for quantity in quantities]
 

@@ -11,21 +11,15 @@ from ..notation.tree import INFINITY, Add, Expr, Flow, Mul, N, Neg, Quantity, Sy
 from ..notation.walk import children, free_names
 from .workspace import Workspace
 
-_NEED_DOWN = frozenset(
-    {"A", "U", "R", "mean_A", "density", "hazard", "MTTF", "variance", "MUT", "MDT", "MTBF"}
-)
-_TAKE_TIME = frozenset({"P", "G", "A", "U", "R", "density", "hazard", "mean_A", "total"})
-_TRANSFORMED = frozenset({"P", "A", "U", "R"})
-
 
 def check_argument(work: Workspace, quantity: Quantity) -> None:
     chain, at, asked = work.chain, quantity.at, plain(quantity)
-    if isinstance(quantity.of, Flow) and quantity.name not in ("rate", "f"):
+    if isinstance(quantity.of, Flow) and "flow" not in quantity.measure.of:
         raise InputError(f"{asked} has an arrow in its brackets.", "Only rate[A -> B] takes one.")
     if at is None:
         return
     in_time = plain(replace(quantity, at=work.clock, transform=False))
-    if quantity.name not in _TAKE_TIME:
+    if quantity.measure.time == "never":
         bare = plain(replace(quantity, at=None))
         raise InputError(f"{bare} does not depend on time.", f"Ask for {bare}.")
     names = free_names(at)
@@ -41,7 +35,7 @@ def check_argument(work: Workspace, quantity: Quantity) -> None:
             f"Ask for {in_time.replace('G', 'P', quantity.name == 'G')}, or add the line "
             "'time: discrete' to the model.",
         )
-    if quantity.transform and quantity.name not in _TRANSFORMED:
+    if quantity.transform and not quantity.measure.has_transform:
         raise InputError(f"The transform {asked} is not derived.", f"Ask for {in_time} or R(s).")
     if not (quantity.transform or quantity.name == "G" or at == INFINITY):
         _check_moment(work, quantity)
@@ -66,7 +60,7 @@ def _is_whole(step: Expr) -> bool:
 
 
 def check_failure(work: Workspace, quantity: Quantity) -> None:
-    about_failure = quantity.name in _NEED_DOWN or (quantity.name == "f" and quantity.of is None)
+    about_failure = quantity.of is None and quantity.measure.about != "states"
     if (about_failure or quantity.stopped) and not work.chain.down:
         cure = (
             "Say which units it needs, with a line such as 'works: parallel' or 'works: series'."

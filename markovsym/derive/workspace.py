@@ -15,7 +15,8 @@ from functools import cached_property, wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from ..algebra.budget import TooLargeError
-from ..algebra.rational import Factor, Rational, Ring
+from ..algebra.factoring import Factor
+from ..algebra.rational import Rational, Ring
 from ..algebra.writing import write
 from ..derivation.document import Detail
 from ..derivation.steps import Block, Equation, Inline, Sign, Step, Text, text

@@ -70,7 +70,7 @@ def check_quantities(model: Model, quantities: Iterable[str]) -> list[Problem]:
     return warnings
 
 
-def quantities_in(lists: Iterable[str]) -> list[str]:
+def split_finds(lists: Iterable[str]) -> list[str]:
     """The quantities of some lists, each written like a `find:` line."""
     items = (item.text for text in map(clean, lists) for item in read_quantities(Span(text, text)))
     return list(dict.fromkeys(items))

@@ -8,10 +8,11 @@ from dataclasses import replace
 
 from ..errors import InputError, Place
 from ..notation.printer import plain
+from ..notation.quantities import WORDS
 from ..notation.tree import ONE, Expr, Flow, Quantity, States
 from ..notation.walk import free_names, nodes, rewrite
 from .chain import Chain
-from .customary import WORDS, in_our_words, read_quantity
+from .customary import in_our_words, read_quantity
 from .meant import cure_for, without_units
 from .spelling import suggestion
 from .units import converted, unit_named, units_in, worked_out
@@ -64,7 +65,7 @@ def _states_named(quantity: Quantity) -> Iterator[str]:
     if isinstance(of, Flow):
         for end in (of.source, of.target):
             yield from end.names if isinstance(end, States) else ()
-    elif isinstance(of, States) and quantity.name not in ("rate", "total"):
+    elif isinstance(of, States) and "reward" not in quantity.measure.of:
         yield from of.names
 
 

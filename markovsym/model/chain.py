@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
-from ..errors import Place, Problem
+from ..errors import InputError, Place, Problem
 from ..notation.names import reading_order
-from ..notation.tree import ZERO, Expr
+from ..notation.tree import ZERO, Expr, Sym
 from ..notation.walk import free_names, substitute
 from .exercise import Exercise
 
@@ -113,6 +113,20 @@ class Chain:
     def time_dependent(self) -> bool:
         """Whether a rate depends on t, or a probability on n."""
         return self.lifetime is None and self.clock in self._names
+
+    @property
+    def has_repair(self) -> bool:
+        """Whether an arrow leads from a down state to an up state."""
+        return any(a in self.down and b not in self.down for a, b in self.rates)
+
+    def without_value(self, *others: Expr) -> list[str]:
+        """The symbols that the values leave, in the model and in `others`."""
+        written = (*map(Sym, self.parameters), *others)
+        return sorted({n for e in written for n in free_names(substitute(e, self.resolved_values))})
+
+    def refusal(self, cause: str, cure: str, about: object = None) -> InputError:
+        """An error at the line of `about`, a key of `places`."""
+        return InputError(cause, cure, self.places.get(about))
 
     @cached_property
     def resolved_values(self) -> dict[str, Expr]:

@@ -8,8 +8,9 @@ from collections.abc import Collection
 from contextlib import suppress
 
 from ..errors import MarkovsymError, Place
-from ..notation.dialect import Question
+from ..notation.dialect import QuestionDialect
 from ..notation.parse import parse_expression, parse_quantity, parse_scanned
+from ..notation.quantities import QUANTITIES, WORDS
 from ..notation.scanner import Scanner
 from ..notation.source import Source
 from ..notation.spelling import Name
@@ -17,29 +18,19 @@ from ..notation.tree import Expr, Quantity, States
 from ..notation.walk import free_names, nodes
 from .chain import Chain
 
-SINGLE = {"mttf": "MTTF", "availability": "A", "unavailability": "U", "frequency": "f"}
-WORDS = ("limiting", "transient", "reliability", *SINGLE, "durations", "classes", "capacity")
-
-_STEADY = r"(?:steady(?: ?state)?|stationary|limiting|long (?:run|term)|equilibrium|asymptotic)"
-_OF_ALL = r"(?:state )?(?:probabilit(?:y|ies)|distribution|vector|solution)"
-_PHRASES = {
-    rf"{_STEADY}(?: {_OF_ALL})?|pi|π|\\pi|p\((?:oo|inf|∞)\)": "limiting",
-    rf"(?:transient|time dependent) {_OF_ALL}|(?:p|pi|π)\([tn]\)": "transient",
-    rf"{_STEADY} availability|a ?(?:ss|oo|inf|∞)": "A",
-    rf"{_STEADY} unavailability|u ?(?:ss|oo|inf|∞)": "U",
-    r"(?:point|instantaneous) availability": "A({clock})",
-    r"(?:point|instantaneous) unavailability": "U({clock})",
-    r"(?:reliability|survival|survivor) function": "reliability",
-    r"hazard (?:rate|function)": "hazard({clock})",
-    r"(?:mean|expected) (?:time to (?:first )?fail(?:ure)?|life(?: ?time)?)": "MTTF",
-    r"mean time between failures?": "MTBF",
-    r"mean time to (?:repair|restore|restoration|recovery)|mean down ?time": "MDT",
-    r"mean up ?time": "MUT",
-    r"(?:mean|expected) (?:time|steps) to absorption": "MTTA",
-    r"failure frequency|frequency of failures?": "f",
+_PHRASES = {word.phrase: typed for typed, word in WORDS.items() if word.phrase}
+_PHRASES |= {each.phrase: name for name, each in QUANTITIES.items() if each.phrase}
+_PHRASES |= {
+    each.phrase_in_time: name + "({clock})"
+    for name, each in QUANTITIES.items()
+    if each.phrase_in_time
 }
-_MEAN_TIMES = {"mttr": "MDT", "mttff": "MTTF"}
-_MEAN_TIMES |= {name.lower(): name for name in ("MTTF", "MTBF", "MUT", "MDT", "MTTA")}
+_ABBREVIATIONS = {
+    typed.lower(): name
+    for name, each in QUANTITIES.items()
+    for typed in (name, *each.abbreviations)
+    if len(typed) > 1 and typed.isupper()
+}
 _PROBABILITY = ("P", "Pr", "Prob", "pi", "Pi")
 _BRACKETS = re.compile(r"\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|[{⦃]([^{}⦃⦄]*)[}⦄])")
 _PROCESS = re.compile(r"[XYZS]\s*(?:_?\s*\{?(\w+)\}?|\((.+)\))?\s*==?\s*(.+)")
@@ -65,7 +56,7 @@ def in_our_words(text: str, chain: Chain) -> str:
 def read_quantity(text: str, chain: Chain, place: Place | None = None) -> Expr:
     """What a question says of this model, in our spelling or a customary one."""
     text = in_our_words(text, chain)
-    dialect = _Customary(chain)
+    dialect = _CustomaryDialect(chain)
     with suppress(MarkovsymError):
         dialect.takes_letters = not has_quantity(parse_quantity(text, dialect.parameters))
     return parse_scanned(Scanner(Source(text, place), dialect))
@@ -88,7 +79,7 @@ def _folded(name: str) -> str:
     return re.sub(r"[\s_{}'\"]", "", unicodedata.normalize("NFKC", name))
 
 
-class _Customary(Question):
+class _CustomaryDialect(QuestionDialect):
     # Beside a quantity in our own spelling, the T_1 of R(T_1) is a symbol and no cycle time.
     takes_letters = True
 
@@ -112,8 +103,8 @@ class _Customary(Question):
     def _of_system(self, name: Name, source: Source) -> str | None:
         if name.subscripts and "".join(name.subscripts).lower() not in ("s", "sys", "system"):
             return None
-        if mean_time := _MEAN_TIMES.get(name.stem.lower()):
-            return mean_time
+        if abbreviated := _ABBREVIATIONS.get(name.stem.lower()):
+            return abbreviated
         called = source.text.startswith("(", name.end)
         if not (self.takes_letters and (name.subscripts or called)):
             return None

@@ -7,14 +7,12 @@ from fractions import Fraction
 
 from ..errors import MarkovsymError
 from ..notation.build import div, mul, number
-from ..notation.dialect import NEEDS_TIME, OF_STATES, TAKES_TIME
 from ..notation.printer import plain
-from ..notation.tree import QUANTITIES, Expr, Mul, Quantity, States
+from ..notation.quantities import MEAN, NEEDS_TIME, QUANTITIES, SPELLINGS, TAKES_TIME, WORDS
+from ..notation.tree import Expr, Mul, Quantity, States
 from ..notation.walk import free_names, nodes, rewrite
 from .chain import Chain
 from .customary import (
-    SINGLE,
-    WORDS,
     has_quantity,
     in_our_words,
     own_names,
@@ -40,44 +38,15 @@ _FROM = re.compile(
     r"(?P<asked>.+?),?\s*(?:(?P<bar>\|)|\b(?:starting (?:in|from|at)|from|given)\b)\s*"
     r"(?:X_?0 ?= ?|X\(0\) ?= ?)?(?P<start>[^()\[\]]+?)(?P<rest>[)\]].*| (?:to|at|after) .*|)"
 )
-_MEAN = r"(?:(?:mean|expected|average) )?"
-_CHANCE = r"(?:probability|prob|chance|p)"
-_ABOUT_A_STATE = {
-    rf"{_CHANCE} of (?:absorption|ending|ending up|being absorbed) in|absorption(?: in)?": "absorb",
-    rf"(?:(?:limiting|steady.state|long.run) )?{_CHANCE}(?: of being in| of| in)?|pi|π|pr": "P",
-    rf"{_MEAN}(?:time|steps|number of steps) (?:to|until)(?: reach)?|hit|mfpt": "passage",
-    rf"{_MEAN}(?:first.)?(?:passage|hitting)(?: time)?(?: to| of)?": "passage",
-    rf"{_MEAN}(?:duration|(?:sojourn|holding|residence)(?: time)?)(?: of| in)?|mean time in|m": "m",
-    r"(?:long.run )?(?:fraction|proportion|share) of (?:the )?time(?: spent)? in": "P",
-    r"freq(?:uency)?(?: of)?|f": "f",
-    rf"{_MEAN}cycle(?: time)?(?: of)?|t": "T",
-    "absorb": "absorb",
-    r"(?:steady.?state|stationary|limiting|p_?ss)": "P",
-}
 _OTHER_NAMES = {
     **dict.fromkeys(("F", "Q", "unreliability", "cdf", "probability of failure"), "1 - R"),
     **dict.fromkeys(("failure probability",), "1 - R"),
-    **dict.fromkeys(("f", "pdf", "failure density"), "density"),
-    **dict.fromkeys(("h", "z", "lambda", "λ", "failure rate", "hazard rate"), "hazard"),
-    **dict.fromkeys(("r", "S", "rel", "survival", "probability of survival"), "R"),
-    **dict.fromkeys(("mean availability", "average availability", "A_avg"), "mean_A"),
-    **dict.fromkeys(("interval availability", "mission availability"), "mean_A"),
-    **dict.fromkeys(
-        ("E[T]", "E(T)", "time to failure", "mean", "lifetime", "expected value"), "MTTF"
-    ),
-    **dict.fromkeys(("Var[T]", "Var(T)", "var"), "variance"),
     **dict.fromkeys(("std", "std(T)", "sd", "standard deviation"), "sqrt(variance)"),
-    **dict.fromkeys(("absorption time", "time to absorption", "expected number of steps"), "MTTA"),
-    **dict.fromkeys(("failures", "number of failures", "expected number of failures"), "f"),
-    **{"downtime": "U", "uptime": "A"},
-    **dict.fromkeys(("period", "ergodic", "irreducible", "classify", "recurrent"), "classes"),
-    **dict.fromkeys(("P", "probabilities", "state probabilities"), "limiting"),
-    **{"a": "A", "Av": "A", "u": "U", "COPT": "capacity"},
+    **{guess: name for name, each in QUANTITIES.items() for guess in each.guesses},
+    **{guess: typed for typed, word in WORDS.items() for guess in word.guesses},
 }
-_POWERS_OF_TIME = {
-    **dict.fromkeys(("MTTF", "MUT", "MDT", "MTBF", "MTTA", "passage", "m", "T"), 1),
-    **dict.fromkeys(("f", "rate", "hazard", "density"), -1),
-    "variance": 2,
+_BEFORE_A_STATE = {
+    pattern: name for name, each in QUANTITIES.items() for pattern in each.guesses_before_state
 }
 _IN_UNIT = re.compile(
     rf"(?P<asked>.+?)\s*[(\[]?(?:\bin\b)?\s*(?:\b(?P<top>{UNIT})|\b(?:failures|1)(?= ?/| per))?"
@@ -98,7 +67,8 @@ def cure_for(text: str, chain: Chain) -> str | None:
         if asked:
             return f"Ask for '{asked}', with the line 'start: {start}' or with --start."
     if per_cent := re.fullmatch(r"(\S+) ?(?:(?:in|as) (?:per ?cent|%)|[(\[]?%[)\]]?)", text):
-        return f"Ask for '100 {SINGLE.get(per_cent[1].lower(), per_cent[1])}'."
+        word = WORDS.get(per_cent[1].lower())
+        return f"Ask for '100 {word.single if word and word.single else per_cent[1]}'."
     if value := re.fullmatch(r"([^\W\d]\w*) ?= ?([\d.]+)", text):
         if value[1] in ("t", "n"):
             return f"Put the time into the brackets of the quantity, as in 'R({value[2]})'."
@@ -107,7 +77,7 @@ def cure_for(text: str, chain: Chain) -> str | None:
     if step and chain.discrete and step[2] in chain.states:
         return f"For that state after {step[1]} steps ask for 'P[{step[2]}]({step[1]})'."
     back = re.fullmatch(
-        rf"{_MEAN}(?:recurrence|return)(?: time)?(?: of| to)?[ (\[](.+?)[)\]]?", text
+        rf"{MEAN}(?:recurrence|return)(?: time)?(?: of| to)?[ (\[](.+?)[)\]]?", text
     )
     if back and back[1] in chain.states:
         return f"Ask for '{'1/P' if chain.discrete else 'T'}[{back[1]}]'."
@@ -189,7 +159,7 @@ def _named(what: str, timed: bool, chain: Chain, fuzzy: bool) -> list[str]:
         return state_called(written, chain.states) or alike
 
     found = []
-    for words, name in _ABOUT_A_STATE.items():
+    for words, name in _BEFORE_A_STATE.items():
         about = re.fullmatch(
             rf"(?:{words})(?-i:(?![a-z]))[ _(\[]*(?:state )?(.+?)[)\]]?", what, re.IGNORECASE
         )
@@ -198,7 +168,7 @@ def _named(what: str, timed: bool, chain: Chain, fuzzy: bool) -> list[str]:
             found.append(f"{name}[{', '.join(filter(None, listed))}]")
     if fuzzy:
         first = f"[{next(iter(chain.states), '..')}]"
-        forms = {name: name + first * (name in OF_STATES - {"f"}) for name in QUANTITIES}
+        forms = {name: name + first * ("system" not in m.of) for name, m in QUANTITIES.items()}
         forms |= {word: word for word in (*WORDS, "MTTR", "steady state")} | _OTHER_NAMES
         long_ones = [name for name in forms if len(name) > 4 or name.isupper()]
         close = (
@@ -221,8 +191,7 @@ def _named(what: str, timed: bool, chain: Chain, fuzzy: bool) -> list[str]:
 
 def _at(name: str, time: str, chain: Chain) -> str:
     name = in_our_words(name, chain).removesuffix(f"({chain.clock})")
-    short = {"reliability": "R", "availability": "A", "unavailability": "U"}
-    name = short.get(name.lower(), name) if time else name
+    name = SPELLINGS[name.lower()] if time and name.lower() in SPELLINGS.keys() & WORDS else name
     kind = re.sub(r"\[.*", "", name.removeprefix("1 - "))
     time = re.sub(r"^[tn]\s*=\s*| steps?$", "", time) or chain.clock * (kind in NEEDS_TIME)
     if not time:
@@ -288,7 +257,7 @@ def _scaled(
         expr = read_quantity(asked, chain)
     except MarkovsymError:
         return None
-    powers = {_POWERS_OF_TIME.get(q.name, 0) for q in nodes(expr) if isinstance(q, Quantity)}
+    powers = {q.measure.power_of_time for q in nodes(expr) if isinstance(q, Quantity)}
     if len(powers) != 1 or any(map(unit_named, free_names(expr) - own_names(chain))):
         return None
     power, over, under = (

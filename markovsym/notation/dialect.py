@@ -7,13 +7,13 @@ from collections.abc import Callable, Collection
 
 from .. import limits
 from ..errors import InputError
+from .quantities import NEEDS_TIME, OF_STATES, QUANTITIES, SPELLINGS, TAKES_TIME
 from .selectors import read_selector
 from .source import Source
 from .spelling import Name, read_name
 from .tree import (
     INFINITY,
     PI,
-    QUANTITIES,
     Expr,
     Quantity,
     Selector,
@@ -31,15 +31,6 @@ _FUNCTIONS = {
 }
 # A model may have a parameter that is spelt like one of these.
 SPECIAL_FUNCTIONS = frozenset({"gammafn", "erf", "erfc", "erfi", "uppergamma", "digamma"})
-WORDS = {
-    **{name: name for name in QUANTITIES},
-    **{"mttf": "MTTF", "mtbf": "MTBF", "mut": "MUT", "mdt": "MDT", "mtta": "MTTA"},
-    **{"availability": "A", "unavailability": "U", "reliability": "R", "frequency": "f"},
-    **{"Abar": "mean_A"},
-}
-OF_STATES = frozenset({"P", "G", "f", "m", "T", "rate", "total", "absorb", "passage"})
-NEEDS_TIME = frozenset({"R", "G", "density", "hazard", "mean_A", "total"})
-TAKES_TIME = NEEDS_TIME | {"P", "A", "U"}
 
 BRACKET = re.compile(r'\s*\[((?:"(?:[^"\\]|\\.)*+"|[^\[\]]|\[[^\[\]]*\])*+)\]')
 _PLAIN_TIME = re.compile(r"\(\s*(?:[tsn]|[0-9.]+)\s*\)")
@@ -90,7 +81,7 @@ class Dialect:
         )
 
 
-class Question(Dialect):
+class QuestionDialect(Dialect):
     """What is asked of a model: expressions that may hold quantities."""
 
     def __init__(self, parameters: Collection[str], read_bound: Callable[[str], Expr]) -> None:
@@ -106,7 +97,7 @@ class Question(Dialect):
         if word.lower() in ("inf", "infty", "infinity") and word not in self.parameters:
             return INFINITY, name.end
         stopped = word == "Ptilde"
-        kind = "P" if stopped else WORDS.get(word, "")
+        kind = "P" if stopped else SPELLINGS.get(word, "")
         if kind in OF_STATES and (bracket := BRACKET.match(text, name.end)):
             selector = self.selector(source, *bracket.span(1))
             return Quantity(kind, selector, stopped=stopped), bracket.end()
@@ -115,9 +106,9 @@ class Question(Dialect):
         hidden = word in self.parameters and len(word) == 1
         if hidden and not (kind in TAKES_TIME and _PLAIN_TIME.match(text, name.end)):
             return Sym(word), name.end
-        if word in self.parameters and word not in QUANTITIES and word not in WORDS:
+        if word in self.parameters and word not in SPELLINGS:
             return Sym(word), name.end
-        if kind == "f" or (kind and kind not in OF_STATES):
+        if kind and "system" in QUANTITIES[kind].of:
             return Quantity(kind), name.end
         return super().meaning(name, source)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from ..errors import InputError, Place
-from .dialect import Dialect, Question
+from .dialect import Dialect, QuestionDialect
 from .scanner import Scanner
 from .source import Source
 from .spelling import read_name
@@ -19,7 +19,9 @@ def parse_expression(text: str, place: Place | None = None) -> Expr:
 
 def parse_quantity(text: str, parameters: Collection[str] = (), place: Place | None = None) -> Expr:
     """An expression that may hold quantities. `parameters` hide the short names f, A and U."""
-    return parse_scanned(Scanner(Source(text, place), Question(parameters, parse_expression)))
+    return parse_scanned(
+        Scanner(Source(text, place), QuestionDialect(parameters, parse_expression))
+    )
 
 
 def canonical_name(text: str) -> str:

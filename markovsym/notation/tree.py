@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
+from .quantities import QUANTITIES, Measure
+
 
 class Expr:
     """The base of every node. Nodes are immutable and compare by structure."""
@@ -224,6 +226,19 @@ class Quantity(Expr):
     transform: bool = False  # the Laplace transform: P[A](s), R(s=0)
     stopped: bool = False  # in the chain whose down states were made absorbing; has a tilde
 
+    @property
+    def measure(self) -> Measure:
+        return QUANTITIES[self.name]
+
+    @property
+    def until_failure(self) -> bool:
+        """Whether it is of the chain that stays down once it has failed."""
+        return self.stopped or self.measure.about == "first failure"
+
+    @property
+    def of_one_state(self) -> bool:
+        return isinstance(self.of, States) and len(self.of.names) == 1
+
 
 FUNCTIONS = {
     "exp": 1,
@@ -245,10 +260,6 @@ FUNCTIONS = {
     "KroneckerDelta": 2,
 }
 
-QUANTITIES = frozenset(
-    {"P", "G", "A", "U", "mean_A", "R", "density", "hazard", "MTTF", "variance"}
-    | {"f", "m", "T", "MUT", "MDT", "MTBF", "rate", "total", "absorb", "MTTA", "passage"}
-)
 
 ZERO = Num(Fraction(0))
 ONE = Num(Fraction(1))
@@ -259,3 +270,8 @@ T = Sym("t")
 S = Sym("s")
 N = Sym("n")
 DT = Sym("Delta_t")  # printed Δt
+MTTF = Quantity("MTTF")
+VARIANCE = Quantity("variance")
+RELIABILITY = Quantity("R", at=T)
+DENSITY = Quantity("density", at=T)
+HAZARD = Quantity("hazard", at=T)

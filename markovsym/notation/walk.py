@@ -19,6 +19,7 @@ from .tree import (
     Limit,
     Mul,
     Num,
+    Quantity,
     RootSum,
     Sum,
     Sym,
@@ -59,6 +60,10 @@ def nodes(expr: Expr) -> Iterator[Expr]:
             stack.extend(reversed(node.terms if isinstance(node, Add) else node.factors))
         else:
             stack.extend(reversed(list(children(node))))
+
+
+def quantities_in(expr: Expr) -> list[Quantity]:
+    return [node for node in nodes(expr) if isinstance(node, Quantity)]
 
 
 def size(expr: Expr) -> int:

@@ -12,7 +12,7 @@ from typing import Any
 from flint import acb, acb_poly, arb, ctx, fmpq
 
 from ..algebra import balls_arithmetic as ops
-from ..algebra.balls import Value
+from ..algebra.balls_arithmetic import Value
 from ..algebra.precision import working_precision
 from ..algebra.quadrature.asymptotics import Beyond, X, end_integral, times
 from ..algebra.quadrature.integral import between, reaches

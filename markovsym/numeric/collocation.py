@@ -21,7 +21,7 @@ from typing import NamedTuple
 
 from flint import acb, arb, arb_mat, arb_poly, ctx, fmpq, fmpq_mat, fmpz_poly
 
-from ..algebra.balls import Value
+from ..algebra.balls_arithmetic import Value
 from ..algebra.quadrature.asymptotics import end_integral
 from ..algebra.quadrature.integral import TooCostlyError, reaches
 from ..algebra.quadrature.integrand import VARIABLE, NotCertified, Term, in_log_time

@@ -14,7 +14,8 @@ from fractions import Fraction
 from flint import acb, ctx
 
 from ..algebra import balls_arithmetic as ops
-from ..algebra.balls import Standard, Undefined, Value
+from ..algebra.balls import Standard
+from ..algebra.balls_arithmetic import Undefined, Value
 from ..algebra.precision import working_precision
 from ..algebra.quadrature.integral import TooCostlyError
 from ..errors import InputError

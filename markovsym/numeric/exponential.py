@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq
 
 from ..algebra import balls_arithmetic as ops
-from ..algebra.balls import Value
+from ..algebra.balls_arithmetic import Value
 
 # A matrix exponential costs about this many matrix products, each worth n vector products.
 _PRODUCTS = 30

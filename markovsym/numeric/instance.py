@@ -9,7 +9,7 @@ from math import inf
 from flint import acb, fmpq
 
 from ..algebra import balls_arithmetic as ops
-from ..algebra.balls import Undefined, Value
+from ..algebra.balls_arithmetic import Undefined, Value
 from . import exponential
 from .graph import closed_classes, reach
 

@@ -10,7 +10,8 @@ from math import inf
 from flint import acb, arb, fmpq
 
 from ..algebra import balls_arithmetic as ops
-from ..algebra.balls import Evaluator, Scope, Standard, Undefined, Value
+from ..algebra.balls import Evaluator, Scope, Standard
+from ..algebra.balls_arithmetic import Undefined, Value
 from ..model.chain import Lifetime
 from ..notation.build import add, div, exp, mul, neg, number, power
 from ..notation.tree import ONE, At, Derivative, Expr, Integral, S, Sym, T

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from fractions import Fraction
 
 from ..algebra import balls_arithmetic as ops
-from ..algebra.balls import Scope, Standard, Undefined, Value, last_place
+from ..algebra.balls import Scope, Standard, last_place
+from ..algebra.balls_arithmetic import Undefined, Value
 from ..algebra.balls_calculus import step_bits
 from ..model.chain import Chain
 from ..notation import tree

@@ -16,7 +16,8 @@ from typing import Any, TypeVar
 from flint import acb, ctx, fmpq
 
 from ..algebra import balls_arithmetic as ops
-from ..algebra.balls import Evaluator, Scope, Standard, Undefined, Value
+from ..algebra.balls import Evaluator, Scope, Standard
+from ..algebra.balls_arithmetic import Undefined, Value
 from ..model.chain import Chain
 from ..model.quantities import states_of
 from ..notation.tree import (
@@ -32,10 +33,10 @@ from ..notation.tree import (
     States,
     Sym,
 )
-from ..notation.walk import free_names, nodes, substitute
+from ..notation.walk import free_names, nodes, quantities_in, substitute
 from .instance import Instance, Rows, key_of
 from .lifetime import Life
-from .quantities import Question, ends_at_failure, ratio
+from .quantities import TrueValue, ratio
 from .radau import ACCURACY
 from .second import SecondInstance
 from .varying import ChangingRates, Stepwise, Varying
@@ -83,7 +84,7 @@ class Oracle(Evaluator):
         chain = self.chain_at(scope)
         if not chain.states:
             return self._of_fleet(node, at, scope)
-        return Question(
+        return TrueValue(
             node,
             at,
             chain,
@@ -97,12 +98,12 @@ class Oracle(Evaluator):
         return modelled or super().mentions(expr, name)
 
     def landmarks(self, node: Integral, upper: Value, scope: Scope) -> Sequence[Value]:
-        quantities = [part for part in nodes(node.operand) if isinstance(part, Quantity)]
+        quantities = quantities_in(node.operand)
         if node.variable.name in self._parameters or not (quantities or self._integrated):
             return ()
         if self.chain.lifetime:
             return self._life(scope).landmarks(node, upper, scope)
-        until_failure = all(map(ends_at_failure, quantities))
+        until_failure = all(quantity.until_failure for quantity in quantities)
         if not self._integrated:
             endless = until_failure and upper == inf and self.chain.states
             # A life so long that the rule would take it for an endless one.
@@ -132,7 +133,7 @@ class Oracle(Evaluator):
         error = ops.magnitude(slope) * ACCURACY + acb(level).rad() / scale**node.order
         return ops.widen(slope, 10 * error)
 
-    def _once(self, what: object, scope: Scope, build: Callable[[Scope], Built]) -> Built:
+    def _at_point(self, what: object, scope: Scope, build: Callable[[Scope], Built]) -> Built:
         """Something that depends only on the parameters, built once for each point."""
         while scope.outer is not None and scope.bound not in self._parameters:
             scope = scope.outer
@@ -149,7 +150,7 @@ class Oracle(Evaluator):
     def _life(self, scope: Scope) -> Life:
         lifetime = self.chain.lifetime
         assert lifetime is not None
-        return self._once(
+        return self._at_point(
             ("life", scope.zoom, self.standard),
             scope,
             lambda point: Life(lifetime, Scope(point.values, scope.zoom), self.standard),
@@ -162,14 +163,14 @@ class Oracle(Evaluator):
             rates = {(index(i), index(j)): rate for (i, j), rate in chain.rates.items()}
             return ChangingRates(rates, _start(chain, point), point, chain.clock)
 
-        return self._once("rates", scope, build)
+        return self._at_point("rates", scope, build)
 
     def _numbers(self, chain: Chain, scope: Scope) -> Instance | Varying:
         if chain.time_dependent:
             rates = self._changing(chain, scope)
             return (Stepwise if chain.discrete else Varying)(rates, self.standard, scope.zoom > 0)
         kind = SecondInstance if self.standard == "second" else Instance
-        return self._once(
+        return self._at_point(
             kind, scope, lambda at: kind(rows_of(chain, at), _start(chain, at), chain.discrete)
         )
 
@@ -199,7 +200,7 @@ class Oracle(Evaluator):
         def build(point: Scope) -> Fleet:
             return Fleet(plant_of(self.chain), lambda expr: _PLAIN.value(expr, point))
 
-        fleet = self._once("fleet", scope, build)
+        fleet = self._at_point("fleet", scope, build)
 
         def region(selector: object) -> Region:
             if selector is None:

@@ -12,7 +12,8 @@ from random import Random
 from flint import acb
 
 from ..algebra import balls_arithmetic as ops
-from ..algebra.balls import Evaluator, Scope, Undefined, Value
+from ..algebra.balls import Evaluator, Scope
+from ..algebra.balls_arithmetic import Undefined, Value
 from ..algebra.precision import working_precision
 from ..errors import InputError
 from ..model.chain import Chain

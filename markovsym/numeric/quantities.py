@@ -9,7 +9,7 @@ from typing import Any
 from flint import acb, fmpq
 
 from ..algebra import balls_arithmetic as ops
-from ..algebra.balls import Undefined, Value
+from ..algebra.balls_arithmetic import Undefined, Value
 from ..model.chain import Chain, Reward
 from ..notation.tree import Condition, Expr, Flow, Quantity, States
 from .instance import Instance, total
@@ -17,8 +17,7 @@ from .varying import Varying
 
 Select = Callable[[States | Condition], frozenset[int]]
 
-_OF_FIRST_FAILURE = ("R", "density", "hazard", "MTTF", "variance")
-_WITH_CHANGING_RATES = (*_OF_FIRST_FAILURE, "P", "A", "U", "f", "mean_A", "total", "absorb", "MTTA")
+_FOR_CONSTANT_RATES = ("m", "T", "MUT", "MDT", "MTBF", "rate", "passage")
 
 
 def ratio(top: Value, bottom: Value) -> Value:
@@ -26,11 +25,7 @@ def ratio(top: Value, bottom: Value) -> Value:
     return inf if ops.is_zero(bottom) and not ops.is_zero(top) else ops.over(top, bottom)
 
 
-def ends_at_failure(node: Quantity) -> bool:
-    return node.stopped or node.name in _OF_FIRST_FAILURE
-
-
-class Question:
+class TrueValue:
     """One quantity of one numeric chain. `at` is the value of its argument."""
 
     def __init__(
@@ -46,16 +41,14 @@ class Question:
         self.everything = frozenset(range(len(chain.states)))
         self.down = frozenset(i for i, state in enumerate(chain.states) if state in chain.down)
         self.up = self.everything - self.down
-        self.numbers: Any = numbers.stopped(self.down) if ends_at_failure(node) else numbers
+        self.numbers: Any = numbers.stopped(self.down) if node.until_failure else numbers
         self.transform = node.transform or node.name == "G"
         if at is not None and self.transform and chain.discrete:
             self.at = ops.plus(at, fmpq(-1))  # zI - P is (z - 1)I - Q
 
     def answer(self) -> Value:
         name, at = self.node.name, self.at
-        if isinstance(self.numbers, Varying) and (
-            self.transform or name not in _WITH_CHANGING_RATES
-        ):
+        if isinstance(self.numbers, Varying) and (self.transform or name in _FOR_CONSTANT_RATES):
             raise Undefined(f"{name} has no such value when the rates change with time.")
         before_start = at is not None and not self.transform and acb(at).real < 0
         if before_start:
@@ -140,10 +133,10 @@ class Question:
             return self._equivalent_rate(self.select(of.source), self.select(of.target))
         return self._weighted(self._earnings())
 
-    def _mean_availability(self) -> Value:
+    def _share_of_time(self, states: frozenset[int]) -> Value:
         if isinstance(self.time, float) or ops.is_zero(self.time):
-            return self._probability(self.up)
-        return self.numbers.accumulated(self.time, dict.fromkeys(self.up, fmpq(1))) / self.time
+            return self._probability(states)
+        return self.numbers.accumulated(self.time, dict.fromkeys(states, fmpq(1))) / self.time
 
     def _reliability_before(self) -> Value:
         """The chance of being at risk: in discrete time, of having survived the step before."""
@@ -172,13 +165,13 @@ class Question:
         reached = [members for members in self.numbers.closed if states.intersection(members)]
         return self.numbers.ending_in(set().union(*reached))
 
-    _MEANINGS: Mapping[str, Callable[[Question], Value]] = {
+    _MEANINGS: Mapping[str, Callable[[TrueValue], Value]] = {
         "P": lambda q: q._probability(q.states),
         "G": lambda q: q._probability(q.up if q.node.of is None else q.states),
         "A": lambda q: q._probability(q.up),
         "U": lambda q: q._probability(q.down),
         "R": lambda q: q._probability(q.up),
-        "mean_A": _mean_availability,
+        "mean_A": lambda q: q._share_of_time(q.up),
         "density": _density,
         "hazard": _hazard,
         "MTTF": lambda q: q.numbers.time_in(q.up),

@@ -16,7 +16,7 @@ from typing import NamedTuple
 from flint import acb, arb, arb_mat, ctx, fmpq, fmpq_poly
 
 from ..algebra import balls_arithmetic as ops
-from ..algebra.balls import Undefined, Value
+from ..algebra.balls_arithmetic import Undefined, Value
 from .collocation import too_abrupt
 from .graph import reach
 from .instance import Rows, key_of, total

@@ -11,7 +11,7 @@ from math import comb, perm
 from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq
 
 from ..algebra import balls_arithmetic as ops
-from ..algebra.balls import Value
+from ..algebra.balls_arithmetic import Value
 from ..algebra.quadrature.integral import TooCostlyError
 from .instance import Instance
 

@@ -7,8 +7,8 @@ from math import inf
 
 from flint import acb
 
-from ..algebra.balls import Evaluator, Scope, Standard, Value
-from ..algebra.balls_arithmetic import widen
+from ..algebra.balls import Evaluator, Scope, Standard
+from ..algebra.balls_arithmetic import Value, widen
 from ..algebra.digits import Enclosure
 from ..algebra.precision import working_precision
 from ..algebra.quadrature.integrand import NotCertified

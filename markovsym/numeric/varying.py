@@ -10,7 +10,8 @@ from typing import Any
 from flint import acb, arb, fmpq
 
 from ..algebra import balls_arithmetic as ops
-from ..algebra.balls import Evaluator, Scope, Standard, Undefined, Value
+from ..algebra.balls import Evaluator, Scope, Standard
+from ..algebra.balls_arithmetic import Undefined, Value
 from ..algebra.quadrature.integrand import NotCertified
 from ..notation.tree import Expr, T
 from .certified import Certified

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from types import NoneType
 
 from ..derivation.steps import Text, text
-from ..notation.tree import Expr, Flow, N, Quantity
+from ..notation.tree import Condition, Flow, N, Quantity, States
 from .problem import Task
 from .variants import Variant
 
@@ -17,32 +18,10 @@ _WORDS = {
     "classes": "Classify the states, and say whether the chain is ergodic.",
     "capacity": "Build the capacity table, with cumulative probabilities and frequencies.",
 }
-_STEADY = {
-    "P": "limiting probability",
-    "A": "steady availability",
-    "U": "steady unavailability",
-    "f": "failure frequency",
-    "m": "mean duration",
-    "T": "cycle time",
-    "MTTF": "mean time to failure",
-    "variance": "spread of the time to failure, as its",
-    "MUT": "mean up time",
-    "MDT": "mean down time",
-    "MTBF": "mean time between failures",
-    "MTTA": "mean time to absorption",
-    "absorb": "probability of absorption",
-    "passage": "mean time of first passage",
-    "rate": "long-run",
-}
-_TIMED = {
-    "P": "probability",
-    "A": "point availability",
-    "U": "point unavailability",
-    "R": "reliability",
-    "mean_A": "mean availability",
-    "density": "density of the time to failure",
-    "hazard": "hazard rate",
-    "total": "expected amount",
+_OWN_SENTENCES: dict[tuple[str, type], str] = {
+    ("variance", NoneType): "Find the spread of the time to failure, as its {}.",
+    ("rate", States): "Find the long-run {}.",
+    **{("f", of): "Find the frequency {}." for of in (States, Condition, Flow)},
 }
 
 
@@ -55,23 +34,17 @@ def request(variant: Variant, task: Task) -> Text:
     if word in _WORDS or len(answers) != 1:
         return text("{}", _WORDS.get(word, f"Find {word}."))
     label = answers[0].label
-    meaning = _meaning(label)
-    if meaning and isinstance(label, Quantity) and len(label.name) > 1 and label.name.isupper():
-        meaning += ","  # before an abbreviation
-    return text("Find the {} {}.", meaning, label) if meaning else text("Find {}.", label)
+    if not isinstance(label, Quantity):
+        return text("Find {}.", label)
+    if label.transform:
+        return text("Find the Laplace transform {}.", label)
+    if sentence := _OWN_SENTENCES.get((label.name, type(label.of))):
+        return text(sentence, label)
+    measure = label.measure
+    title = measure.title_in_time if label.at and measure.title_in_time else measure.title
+    is_abbreviation = len(label.name) > 1 and label.name.isupper()
+    return text("Find the {}, {}." if is_abbreviation else "Find the {} {}.", title, label)
 
 
 def in_marks(marks: Fraction) -> str:
     return f"{float(marks):.4g} mark" + "s" * (marks != 1)
-
-
-def _meaning(label: Expr) -> str | None:
-    if not isinstance(label, Quantity):
-        return None
-    if label.transform:
-        return "Laplace transform"
-    if label.name == "f" and label.of:
-        return "frequency"
-    if isinstance(label.of, Flow):
-        return "equivalent rate"
-    return (_STEADY if label.at is None else _TIMED).get(label.name)

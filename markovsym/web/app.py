@@ -12,10 +12,10 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from ..derive.document import METHODS
-from ..derive.questions import WORDS
+from ..derive.methods import METHODS
 from ..errors import InputError, LimitError, MarkovsymError, Problem
 from ..formats.load import example_names, example_text
+from ..notation.quantities import QUANTITIES, WORDS
 from ..worker import WorkerFailure
 from . import jobs
 from .guard import OwnPageOnly
@@ -49,7 +49,9 @@ def _file_route(address: str, path: Path) -> Route:
 
 async def _choices(request: Request) -> Response:
     examples = {name: example_text(name) for name in example_names()}
-    return JSONResponse({"examples": examples, "methods": list(METHODS), "words": WORDS})
+    quantities = {", ".join(each.forms): each.title for each in QUANTITIES.values()}
+    choices = {"methods": list(METHODS), "words": list(WORDS), "quantities": quantities}
+    return JSONResponse({"examples": examples, **choices})
 
 
 def _job_route(address: str, job: Callable[[Order], jobs.Reply], workers: Workers) -> Route:

@@ -17,7 +17,7 @@ from ..derive.questions import default_finds
 from ..errors import InputError, MarkovsymError, Place, Problem
 from ..formats.flags import Flags
 from ..formats.load import from_bytes
-from ..formats.settings import check_quantities, quantities_in, with_settings
+from ..formats.settings import check_quantities, split_finds, with_settings
 from ..model.chain import Chain
 from ..model.public import Model
 from ..notation.names import reading_order
@@ -69,7 +69,7 @@ def _with_values(order: Order, model: Model) -> Model:
 
 
 def _finds(order: Order) -> list[str]:
-    return quantities_in([order.find]) if order.find.strip() else []
+    return split_finds([order.find]) if order.find.strip() else []
 
 
 def _derived(order: Order, model: Model) -> Document:

@@ -3,7 +3,8 @@ from math import inf
 import pytest
 from flint import acb, ctx, fmpq, fmpq_mat
 
-from markovsym.algebra.balls import Undefined, evaluate
+from markovsym.algebra.balls import evaluate
+from markovsym.algebra.balls_arithmetic import Undefined
 from markovsym.notation import tree
 from markovsym.notation.build import add, call, div, exp, matrix, mul, neg, number, power, sub
 from markovsym.notation.tree import INFINITY, ONE, ZERO, N, S, T

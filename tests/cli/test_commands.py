@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from markovsym.cli.application import COMMANDS
-from markovsym.derive.document import METHODS
+from markovsym.derive.methods import METHODS
 from markovsym.formats.load import example_names, example_text
 from tests.formats.meaning import read
 

@@ -10,7 +10,8 @@ import pytest
 
 from markovsym.algebra.simplify import vanishes
 from markovsym.derivation.steps import Equation
-from markovsym.derive.document import METHODS, derive
+from markovsym.derive.document import derive
+from markovsym.derive.methods import METHODS
 from markovsym.errors import InputError
 from markovsym.formats.load import parse
 from markovsym.notation import build

@@ -11,7 +11,8 @@ from ...notation.printer import plain
 from ...notation.tree import ONE, PI, Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, T
 from ...notation.walk import nodes, size
 from ..calculus import coefficients
-from ..rational import Factor, Rational, Ring
+from ..factoring import Factor
+from ..rational import Rational, Ring
 from ..reading import ring_for
 from ..signs import rough_size
 from ..writing import write, write_sum

@@ -10,7 +10,7 @@ from math import ceil, floor
 from flint import acb, arb
 
 from ...algebra import balls_arithmetic as ops
-from ...algebra.balls import Value
+from ...algebra.balls_arithmetic import Value
 from ...algebra.precision import working_precision
 from ...derivation.steps import Inline, Text, text
 from ...errors import MarkovsymError

@@ -11,6 +11,7 @@ from itertools import combinations, combinations_with_replacement
 from ...derivation.steps import text
 from ...model.chain import Arrow, Chain
 from ...notation import build
+from ...notation.quantities import QUANTITIES
 from ...notation.tree import (
     DT,
     ONE,
@@ -36,7 +37,9 @@ from .mistaken_models import transition
 
 _SMALL_FACTORS = [Fraction(k) ** sign for k in (2, 3, 4, 1.5) for sign in (1, -1)]
 _SCALES = [Fraction(k) ** sign for k in (10, 100, 1000, 24, 60, 365, 8760) for sign in (1, -1)]
-_MEAN_TIMES = ("MTTF", "MUT", "MDT", "MTBF", "MTTA", "m", "T", "passage")
+_TIMES_AND_RATES = [
+    name for name, m in QUANTITIES.items() if abs(m.power_of_time) == 1 and m.time == "never"
+]
 _REPAIR = (
     "This is {}, which counts a system that was repaired after failing. For {}, make the down "
     "states absorbing first."
@@ -133,11 +136,7 @@ class _Line:
             yield Guess("wrong-quantity", hint, (wrong, self.right), False)
 
     def reciprocals(self) -> Iterator[Guess]:
-        if isinstance(self.left, Sym) or getattr(self.left, "name", "") in (
-            *_MEAN_TIMES,
-            "f",
-            "rate",
-        ):
+        if isinstance(self.left, Sym) or getattr(self.left, "name", "") in _TIMES_AND_RATES:
             inverse = Div(ONE, self.right)
             yield Guess("rate-for-time", text(_INVERTED, self.right), (self.left, inverse))
 

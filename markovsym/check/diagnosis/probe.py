@@ -7,7 +7,8 @@ from math import inf
 from flint import acb, fmpq
 
 from ...algebra import balls_arithmetic as ops
-from ...algebra.balls import Scope, Value
+from ...algebra.balls import Scope
+from ...algebra.balls_arithmetic import Value
 from ...algebra.precision import working_precision
 from ...errors import MarkovsymError
 from ...notation.tree import ZERO, Expr, Num, Quantity

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from flint import fmpq
 
 from ...algebra import balls_arithmetic as ops
-from ...algebra.balls import Value
+from ...algebra.balls_arithmetic import Value
 from ...algebra.precision import working_precision
 from ...algebra.simplify import exact_value
 from ...notation import build

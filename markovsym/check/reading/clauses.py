@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Protocol
 
 from ...model.units import unit_named
-from ...notation.dialect import WORDS
+from ...notation.quantities import SPELLINGS
 from .rows import RELATION, Row, blank, outer
 
 _SIGNS = {"<=": "≤", ">=": "≥", "!=": "≠", r"\le": "≤", r"\ge": "≥", r"\ne": "≠"}
@@ -171,7 +171,7 @@ def trim_lead(clause: Clause, words: Words) -> None:
         rest = text[word.end() :]
         alone = not rest.strip() or rest[0] in "([" or re.match(r"\s*[*/^+]", rest)
         operand = _OPERATOR.search(text[cut : word.start()]) and word.start() > cut + 2
-        caption = len(word[0]) > 8 and word[0].lower() in WORDS and re.match(r" +[A-Z]", rest)
+        caption = len(word[0]) > 8 and word[0].lower() in SPELLINGS and re.match(r" +[A-Z]", rest)
         if caption or (
             words.is_prose(word[0]) and not (alone or operand or words.resembles(word[0]))
         ):

@@ -8,10 +8,11 @@ from difflib import get_close_matches
 from ...errors import InputError
 from ...model.chain import Chain
 from ...model.spelling import suggestion
-from ...notation.dialect import WORDS, Question
+from ...notation.dialect import QuestionDialect
 from ...notation.names import GREEK, split
 from ...notation.parse import parse_expression
 from ...notation.printer import unicode
+from ...notation.quantities import OF_STATES, SPELLINGS
 from ...notation.source import Source
 from ...notation.spelling import Name, read_name
 from ...notation.tree import DT, Quantity, States, Sym
@@ -45,7 +46,7 @@ def unmarked(name: Name) -> Name:
     return name._replace(mark=mark, accent="" if plain else name.accent)
 
 
-class Lexicon(Question):
+class Lexicon(QuestionDialect):
     def __init__(self, chain: Chain, work: str) -> None:
         names = {*chain.parameters, *chain.values}.union(*map(free_names, chain.values.values()))
         super().__init__(frozenset(names), parse_expression)
@@ -127,16 +128,16 @@ class Lexicon(Question):
         if self._kind(name):
             state = self.states.find("_".join(name.subscripts), guess=False)
             return bool(state or name.braces or name.subscripts[0].isdigit() or len(word) == 3)
-        return word in WORDS or word == "Ptilde" or word == "e"
+        return word in SPELLINGS or word == "Ptilde" or word == "e"
 
     def is_name(self, word: str) -> bool:
         return (
             word in self.parameters
             or word in self.defined
             or word in _CLOCKS
-            or word in WORDS
-            or word.upper() in WORDS
-            or (len(word) > 2 and word.lower() in WORDS)
+            or word in SPELLINGS
+            or word.upper() in SPELLINGS
+            or (len(word) > 2 and word.lower() in SPELLINGS)
             or word in INFINITE
             or word in self.known_functions
             or word in CALCULUS
@@ -199,7 +200,7 @@ class Lexicon(Question):
             return False
         if word in ("Δt", "δt", "Delta_t") or (word == "h" and self._steps_by_h):
             return False
-        if word in ("total", "rate", "passage", "absorb"):
+        if word in OF_STATES and len(word) > 1:
             return False
         if (
             word.lower() in _SHORT_WORDS

@@ -14,9 +14,9 @@ from typing import Any
 from ...derivation.steps import Equation
 from ...errors import InputError, MarkovsymError, Place
 from ...model.chain import Chain
-from ...notation.dialect import TAKES_TIME
 from ...notation.handwriting import HandScanner
 from ...notation.parse import parse_scanned
+from ...notation.quantities import TAKES_TIME
 from ...notation.source import Source
 from ...notation.spelling import read_name
 from ...notation.tree import Apply, Derivative, Expr, Label, Mul, Num, Quantity, Sym

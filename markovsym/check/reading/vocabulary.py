@@ -7,8 +7,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ...model.chain import Chain
-from ...notation.dialect import BRACKET, NEEDS_TIME, OF_STATES, TAKES_TIME, WORDS, Question
+from ...notation.dialect import BRACKET, QuestionDialect
 from ...notation.printer import unicode
+from ...notation.quantities import (
+    AVERAGED,
+    NEEDS_TIME,
+    OF_STATES,
+    QUANTITIES,
+    SPELLINGS,
+    TAKES_TIME,
+    barred,
+)
 from ...notation.scanner import EULER
 from ...notation.source import Source
 from ...notation.spelling import Name
@@ -17,6 +26,7 @@ from .lexicon import CALCULUS, INFINITE, VARIANCE, Lexicon, unmarked
 
 _VECTORS = ("P", "pi", "alpha")
 _INDEX = re.compile(r"[a-z](?:[-+]1)?")
+_BY_HAND = {"Rtilde": "R", "MTTFF": "MTTF"} | {barred(of): name for name, of in AVERAGED.items()}
 _ARGUMENT = re.compile(r"(\s*)\(((?:[^()]|\([^()]*\))*+)\)")
 _TIMELIKE = re.compile(
     r"\s*(?:(?:[tsn]\s*(?:=|→|->).*)|[tsnzuτT]|tau|t_?\{?[0-9]\}?|∞|oo|inf\w*|0(?:\^?\{?\+\}?|⁺)?"
@@ -94,7 +104,7 @@ class Vocabulary(Lexicon):
             return Sym(word), name.end
         if word in self.parameters and word not in ("A", "U", "R", "f", "m", "T", "P"):
             return Sym(word), name.end
-        if word in self.defined and word not in WORDS:
+        if word in self.defined and word not in SPELLINGS:
             return Sym(word), name.end
         if word in INFINITE:
             return INFINITY, name.end
@@ -151,7 +161,7 @@ class Vocabulary(Lexicon):
             and re.search(r"sqrt|√|cos|sin|tan", source.text) is None
         ):
             return Sym(word)
-        return super(Question, self).meaning(name, source)[0]
+        return super(QuestionDialect, self).meaning(name, source)[0]
 
     def _quantity(self, name: Name, source: Source) -> tuple[Expr, int] | None:
         text, word = source.text, name.canonical
@@ -172,12 +182,12 @@ class Vocabulary(Lexicon):
             return Quantity("variance"), name.end
         if word in OF_STATES | {"Ptilde"} and (bracket := BRACKET.match(text, name.end)):
             return self._bracketed(word, stopped, source, bracket)
-        kind = WORDS.get(word) or (WORDS.get(word.lower(), "") if len(word) > 2 else "")
+        kind = SPELLINGS.get(word) or (SPELLINGS.get(word.lower(), "") if len(word) > 2 else "")
         kind = kind or self._of_the_system(name)
-        kind = kind or {"Ā": "mean_A", "Rtilde": "R", "MTTFF": "MTTF"}.get(word, "")
+        kind = kind or _BY_HAND.get(word, "")
         if word in self.parameters and not (timed and kind in TAKES_TIME):
             return None
-        return (Quantity(kind), name.end) if kind == "f" or kind not in {"", *OF_STATES} else None
+        return (Quantity(kind), name.end) if kind and "system" in QUANTITIES[kind].of else None
 
     def _bracketed(
         self, word: str, stopped: bool, source: Source, bracket: re.Match[str]

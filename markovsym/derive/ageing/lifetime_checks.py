@@ -11,7 +11,8 @@ from math import inf
 from flint import acb, arb, fmpq_poly
 
 from ...algebra import balls_arithmetic as ops
-from ...algebra.balls import Evaluator, Scope, Undefined, evaluate
+from ...algebra.balls import Evaluator, Scope, evaluate
+from ...algebra.balls_arithmetic import Undefined
 from ...algebra.elementary.definite import limit
 from ...algebra.elementary.functions import Applied, Function, Unsettled, lift, single, time, varies
 from ...algebra.elementary.limits import put_in, sign_of_constant

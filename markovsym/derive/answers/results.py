@@ -8,6 +8,7 @@ from fractions import Fraction
 from ...algebra.digits import decimal, decimal_of
 from ...derivation.steps import Block, Equation, Step, Table, text
 from ...notation import build
+from ...notation.quantities import WORDS
 from ...notation.tree import INFINITY, ONE, Add, Expr, Label, N, Num, Quantity, States, T
 from ...notation.walk import nodes, size
 from ..figures import solution_plots
@@ -22,7 +23,6 @@ _MOST_RESULTS = 64
 _SHORT_VALUE = 6  # leaves
 _SHORT_NUMBER = 12  # digits
 _NEARLY_ONE = 1 - Fraction(1, 1000)
-_WITH_UNIT = {"MTTF", "MUT", "MDT", "MTBF", "MTTA", "passage", "f", "m", "T", "rate", "hazard"}
 _LONGEST_CELL = 16
 _LONGEST_RESTATED = 80
 
@@ -98,7 +98,8 @@ def _complement(outcome: Outcome) -> Iterator[Equation]:
 def _durations(outcomes: Sequence[Outcome], states: Sequence[str]) -> Iterator[Table]:
     """The table in symbols, if its cells are short enough, and the table in numbers."""
     by_label = {outcome.question.expr: outcome for outcome in outcomes}
-    grid = [[by_label[Quantity(name, States((s,)))] for name in "PfmT"] for s in states]
+    names = WORDS["durations"].quantities
+    grid = [[by_label[Quantity(name, States((s,)))] for name in names] for s in states]
     header = ("State", "Probability", "Frequency", "Mean duration", "Cycle time")
     valued = outcomes[0].valued is not None
     for in_numbers in (False, True):
@@ -171,13 +172,17 @@ def _results(assignment: Assignment, outcomes: Sequence[Outcome]) -> list[Block]
     if estimates := [outcome.question.expr for outcome in outcomes if outcome.estimated]:
         words = "The digits given for {} are an estimate: no bound on the error could be proved."
         blocks.append(text(words, listed(estimates)))
-    if chain.unit and any(quantity.name in _WITH_UNIT for quantity in assignment.asked):
+    if chain.unit and any(map(_has_unit, assignment.asked)):
         blocks.append(text("The unit of time is the {}.", chain.unit))
     blocks += assignment.conclusions
     if assignment.detail != "answer":
         plain_times = [q for q in assignment.asked if q.at is None or _is_plottable(q.at)]
         blocks += solution_plots(chain, plain_times)
     return blocks
+
+
+def _has_unit(quantity: Quantity) -> bool:
+    return abs(quantity.measure.power_of_time) == 1 and quantity.name != "density"
 
 
 def _is_plottable(moment: Expr) -> bool:

@@ -14,9 +14,8 @@ from ...algebra.writing import write
 from ...derivation.steps import Text, text
 from ...errors import MarkovsymError
 from ...notation.tree import INFINITY, Expr, Integral
-from ...notation.walk import free_names, nodes, substitute
+from ...notation.walk import free_names, nodes, quantities_in, substitute
 from ..conditions import changes
-from ..expressions import quantities_in
 from ..symbols import listed
 from ..transient.poles import poles_met
 from ..workspace import Workspace, once

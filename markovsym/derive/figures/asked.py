@@ -15,20 +15,15 @@ from ...model.validate import with_values
 from ...notation.build import mul, number, of_states, sub
 from ...notation.parse import canonical_name
 from ...notation.printer import plain
+from ...notation.quantities import WORDS
 from ...notation.tree import Expr, Quantity, Sym
-from ...notation.walk import free_names, nodes, substitute
+from ...notation.walk import free_names, quantities_in, substitute
 from .in_time import MOST_CURVES, can_fail, time_plot
 from .sampling import Sampler, exactly, finite_curve, in_words, missing_values, scaled, value_label
 from .scales import POINTS, even, geometric, number_at
 
 MOST_STATES = 256
 MOST_STATES_IN_TIME = 64  # each point takes a matrix exponential
-_STEADY_WORDS = {
-    "mttf": "MTTF",
-    "availability": "A",
-    "unavailability": "U",
-    "frequency": "f",
-}
 
 
 @dataclass(frozen=True)
@@ -66,7 +61,7 @@ def asked_plot(chain: Chain, finds: Sequence[str], view: View) -> Plot:
 
 
 def _default(chain: Chain, in_time: bool) -> list[str]:
-    repaired = any(source in chain.down and to not in chain.down for source, to in chain.rates)
+    repaired = chain.has_repair
     if not in_time:
         return ["unavailability" if repaired else "limiting" if _never_fails(chain) else "mttf"]
     if 0 < len(chain.states) <= MOST_CURVES or _never_fails(chain):
@@ -90,9 +85,9 @@ def _read(find: str, chain: Chain, in_time: bool) -> list[Expr]:
     if in_time and word in ("availability", "unavailability"):
         available = Quantity("A", at=clock)
         return [available if word == "availability" else sub(number(1), available)]
-    if word in _STEADY_WORDS:
-        return [Quantity(_STEADY_WORDS[word])]
-    if word in ("durations", "classes", "capacity"):
+    if word in WORDS and (name := WORDS[word].single):
+        return [Quantity(name)]
+    if word in WORDS:
         raise InputError(f"'{word}' is a table, not a curve.", "Name one quantity, such as MTTF.")
     return [read_quantity(find, chain)]
 
@@ -117,7 +112,7 @@ def _require_values(chain: Chain, exprs: Sequence[Expr]) -> None:
 
 def _in_time(chain: Chain, exprs: Sequence[Expr], view: View) -> Plot:
     for expr in exprs:
-        if any(isinstance(node, Quantity) and node.transform for node in nodes(expr)):
+        if any(quantity.transform for quantity in quantities_in(expr)):
             raise InputError("A Laplace transform is not plotted.", "Ask for the function of t.")
     if not any(chain.clock in free_names(expr) for expr in exprs):
         raise InputError(

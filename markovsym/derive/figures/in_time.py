@@ -12,7 +12,7 @@ from ...model.quantities import states_of
 from ...model.structure import Structure
 from ...notation.build import of_states, sub
 from ...notation.tree import ONE, Condition, Expr, Quantity, States, Sym
-from ...notation.walk import free_names, nodes, rewrite
+from ...notation.walk import free_names, quantities_in, rewrite
 from .diagrams import with_numbers
 from .sampling import Sampler, in_words, missing_values, scaled, time_label, value_label
 from .scales import (
@@ -26,8 +26,6 @@ from .scales import (
 
 MOST_CURVES = 8
 _MOST_STATES = 24  # in a solution, where nobody asked to wait for a plot
-_OF_FAILURE = {"R", "MTTF", "variance", "density", "hazard"}
-_OF_AVAILABILITY = {"A", "U", "mean_A"}
 _RARELY_DOWN = 0.01
 
 
@@ -40,8 +38,10 @@ def time_plots(chain: Chain, asked: Sequence[Quantity]) -> Iterator[Plot]:
     moments = [at for at in times if chain.clock not in free_names(at)]
     if curves := _asked_states(chain, asked):
         yield probabilities_plot(chain, curves, moments)
-    if names & (_OF_FAILURE | _OF_AVAILABILITY) and can_fail(chain):
-        yield reliability_plot(chain, bool(names & _OF_FAILURE), moments)
+    until_failure = any(q.measure.about == "first failure" for q in asked)
+    availability = any(q.measure.share_of or q.measure.mean_of for q in asked)
+    if (until_failure or availability) and can_fail(chain):
+        yield reliability_plot(chain, until_failure, moments)
         for name in sorted(names & {"density", "hazard"}):
             yield time_plot(chain, [Quantity(name, at=Sym(chain.clock))], moments)
 
@@ -82,7 +82,7 @@ def reliability_plot(chain: Chain, until_failure: bool, moments: Sequence[Expr] 
     """R beside A, over the life of the system or else over the time that A takes to settle."""
     clock = Sym(chain.clock)
     reliability, availability = Quantity("R", at=clock), Quantity("A", at=clock)
-    if not any(source in chain.down and to not in chain.down for source, to in chain.rates):
+    if not chain.has_repair:
         plot = time_plot(chain, [reliability], moments)
         unending = chain.states and not chain.down.issuperset(_ends(chain))
         area = "" if chain.discrete or unending else " The area under it is the MTTF."
@@ -127,7 +127,6 @@ def time_plot(
 
 
 def _scales(chain: Chain, exprs: Sequence[Expr], moments: Sequence[Expr]) -> Scales:
-    names = {node.name for expr in exprs for node in nodes(expr) if isinstance(node, Quantity)}
     if chain.lifetime or chain.time_dependent or not chain.states:
         sampler, clock = Sampler(chain), Sym(chain.clock)
         lasting: Expr = Quantity("R", at=clock)
@@ -135,7 +134,9 @@ def _scales(chain: Chain, exprs: Sequence[Expr], moments: Sequence[Expr]) -> Sca
             lasting = of_states("P", next(iter(chain.start)), clock)
         scales = searched_scales(lambda time: sampler.value(lasting, time), chain.discrete)
     else:
-        kinds = {name in _OF_FAILURE for name in names} or {False}
+        kinds = {q.measure.about == "first failure" for e in exprs for q in quantities_in(e)} or {
+            False
+        }
         each = [scales_of(chain, stopped) for stopped in sorted(kinds)]
         scales = Scales(
             min(one.fastest for one in each),
@@ -174,8 +175,7 @@ def _sampled(
 
 
 def _has_limit(expr: Expr, chain: Chain) -> bool:
-    found = [node for node in nodes(expr) if isinstance(node, Quantity)]
-    settles = all(q.name in ("P", "A") and q.at == Sym(chain.clock) for q in found)
+    settles = all(q.name in ("P", "A") and q.at == Sym(chain.clock) for q in quantities_in(expr))
     return settles and not chain.time_dependent and not free_names(_in_the_limit(expr))
 
 

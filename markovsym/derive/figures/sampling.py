@@ -9,24 +9,20 @@ from fractions import Fraction
 
 from flint import acb
 
-from ...algebra.balls import Undefined, Value
+from ...algebra.balls_arithmetic import Undefined, Value
 from ...algebra.digits import float_of
 from ...derivation.figures import Curve, Phrase, Samples
 from ...errors import LimitError
 from ...model.chain import Chain
 from ...notation.printer import unicode
 from ...notation.tree import Expr, Num, Quantity, Sym
-from ...notation.walk import free_names, substitute
+from ...notation.walk import substitute
 
 _LOG_RATIO = 100  # between the curves' sizes, past which a log scale shows more
-_TIMES = {"MTTF", "MUT", "MDT", "MTBF", "MTTA", "m", "T", "passage"}
-_RATES = {"f", "rate", "hazard", "density"}
 
 
 def missing_values(chain: Chain, exprs: Iterable[Expr] = ()) -> list[str]:
-    written = [*map(Sym, chain.parameters), *exprs]
-    names = set().union(*(free_names(substitute(e, chain.resolved_values)) for e in written))
-    return sorted(names - {chain.clock})
+    return [name for name in chain.without_value(*exprs) if name != chain.clock]
 
 
 def exactly(value: float) -> Expr:
@@ -112,15 +108,18 @@ def value_label(chain: Chain, exprs: Sequence[Expr]) -> Phrase:
 
 
 def is_probability(expr: Expr) -> bool:
-    names = ("P", "A", "U", "R", "mean_A", "absorb")
-    return isinstance(expr, Quantity) and expr.name in names and not expr.transform
+    return (
+        isinstance(expr, Quantity)
+        and expr.measure.dimension == "probability"
+        and not expr.transform
+    )
 
 
 def unit_of(chain: Chain, expr: Expr) -> str:
     unit = chain.unit or "step" * chain.discrete
     if not unit or not isinstance(expr, Quantity):
         return ""
-    return unit if expr.name in _TIMES else f"per {unit}" if expr.name in _RATES else ""
+    return {"time": unit, "1/time": f"per {unit}"}.get(expr.measure.dimension, "")
 
 
 def _bracketed(unit: str) -> Phrase:

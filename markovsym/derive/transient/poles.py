@@ -8,9 +8,10 @@ from itertools import product
 
 from ...algebra.approximation import approximate_inverse
 from ...algebra.calculus import at, derivative
+from ...algebra.factoring import Factor
 from ...algebra.inversion import write_inverse
 from ...algebra.partial_fractions import Expansion, Pole
-from ...algebra.rational import ROOT, Factor, Rational
+from ...algebra.rational import ROOT, Rational
 from ...algebra.roots import Many, Pair, Roots, root_times, spelled_out
 from ...algebra.signs import is_closed, sign
 from ...algebra.writing import write, write_expanded

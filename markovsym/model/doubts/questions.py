@@ -8,11 +8,12 @@ from collections.abc import Iterator
 from ...errors import MarkovsymError, Place, Problem
 from ...notation.names import GREEK
 from ...notation.printer import plain
+from ...notation.quantities import WORDS
 from ...notation.source import Source
 from ...notation.tree import Expr, Mul, Quantity
-from ...notation.walk import free_names, nodes
+from ...notation.walk import free_names, quantities_in
 from ..chain import Chain
-from ..customary import WORDS, has_quantity, in_our_words, own_names, read_quantity
+from ..customary import has_quantity, in_our_words, own_names, read_quantity
 from ..meant import cure_for, likely_question, without_units
 from ..spelling import closest, listed
 from ..units import unit_named, units_in
@@ -24,7 +25,6 @@ _PROSE = re.compile(
     re.IGNORECASE,
 )
 _WITHOUT_WORDS = "Leave the words out, and write a quantity such as MTTF, A(100) or P[..]."
-_UNTIL_FAILURE = ("MTTF", "R", "density", "hazard", "variance")
 _MEAN_TIMES = ("MTTF", "MTBF", "MTTR")
 
 
@@ -113,8 +113,8 @@ def _step_or_state(text: str, expr: Expr, chain: Chain) -> Iterator[tuple[str, s
 def _down_at_once(text: str, expr: Expr, chain: Chain) -> Iterator[tuple[str, str]]:
     """A start that the model does not state has a warning of its own."""
     stated = ("line", "start") in chain.places and chain.start.keys() <= chain.down
-    names = {node.name for node in nodes(expr) if isinstance(node, Quantity)}
-    if stated and chain.start and chain.up and names.intersection(_UNTIL_FAILURE):
+    about = {quantity.measure.about for quantity in quantities_in(expr)}
+    if stated and chain.start and chain.up and "first failure" in about:
         yield (
             f"{text} is about the first failure, but the start ({listed(chain.start)}) is down "
             "already.",

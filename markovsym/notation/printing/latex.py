@@ -10,6 +10,7 @@ from functools import lru_cache
 
 from .. import tree
 from ..names import GREEK, split
+from ..quantities import AVERAGED, QUANTITIES
 from ..tree import Expr
 from ..walk import children
 from .base import Binding, decimal_parts, digits, printable
@@ -271,10 +272,10 @@ class LatexPrinter(TypesetPrinter):
         return self.applied(r"\det", expr.matrix)
 
     def _quantity(self, expr: tree.Quantity) -> str:
-        is_word = len(expr.name) > 1 and expr.name in tree.QUANTITIES
+        is_word = len(expr.name) > 1 and expr.name in QUANTITIES
         name = rf"\mathrm{{{expr.name}}}" if is_word else self.name(expr.name)
-        if expr.name == "mean_A":
-            name = r"\bar{A}"
+        if expr.name in AVERAGED:
+            name = rf"\bar{{{AVERAGED[expr.name]}}}"
         if expr.stopped:
             name = rf"\tilde{{{name}}}"
         if expr.of is not None:

@@ -6,10 +6,11 @@ import re
 
 from .. import tree
 from ..names import MARKS, split
+from ..quantities import OF_STATES
 from ..tree import Expr
 from .base import OPERATORS, Binding, Printer, decimal_parts, factors_of, is_ratio
 
-SUBSCRIPTED = frozenset("PGfmT")  # quantities whose states stand below them
+SUBSCRIPTED = frozenset(name for name in OF_STATES if len(name) == 1)  # states stand below these
 GENERAL_STATE = re.compile(r"[ij](?:[-+][0-9]+)?")  # the state of an induction: i, or i-1
 NAMED = (tree.Sym, tree.Quantity, tree.Apply)
 TRIGONOMETRIC = frozenset({"sin", "cos", "sinh", "cosh"})

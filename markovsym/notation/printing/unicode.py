@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from .. import tree
 from ..names import GREEK, split
+from ..quantities import AVERAGED, barred
 from ..tree import Expr
 from .base import Binding, decimal_parts, digits, printable
 from .plain import state_name
@@ -145,7 +146,7 @@ class UnicodePrinter(TypesetPrinter):
         return self.applied("det", expr.matrix)
 
     def _quantity(self, expr: tree.Quantity) -> str:
-        name = "Ā" if expr.name == "mean_A" else self.name(expr.name)
+        name = barred(mean) if (mean := AVERAGED.get(expr.name)) else self.name(expr.name)
         if expr.stopped:
             name = name[0] + "\N{COMBINING TILDE}" + name[1:]
         state = ",".join(expr.of.names) if isinstance(expr.of, tree.States) else ""

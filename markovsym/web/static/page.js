@@ -23,7 +23,7 @@ const held = (field) => (field.type === "checkbox" ? "checked" : "value");
 const modelEditor = new Editor($("model"));
 const workEditor = new Editor($("work"));
 let state = blankState();
-let choices = { examples: {}, methods: [], words: [] };
+let choices = { examples: {}, methods: [], words: [], quantities: {} };
 let request = null;
 let timer = 0;
 let laidWidth = 0;
@@ -250,5 +250,6 @@ choices = await fetch("api/choices").then((response) => response.json(), () => c
 $("example").append(...Object.keys(choices.examples).map((name) => new Option(name)));
 $("method").append(...choices.methods.map((name) => new Option(name)));
 $("words").append(...choices.words.map((word) => make("button", { onclick: () => toggleWord(word) }, word)));
+$("quantities").append(...Object.entries(choices.quantities).flatMap(([forms, title]) => [make("dt", {}, forms), make("dd", {}, title)]));
 listen();
 open(readAddress() ?? { ...blankState(), model: choices.examples[FIRST_EXAMPLE] ?? "" });

@@ -1,0 +1,320 @@
+"""The one table of the quantities that can be asked for, and of the words that ask for several.
+
+The grammar, the printer, the hints, the help, the page and the manual's table all read it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+from unicodedata import normalize
+
+Subject = Literal["system", "states", "flow", "reward"]
+Dimension = Literal["probability", "time", "time²", "1/time", "reward", "transform"]
+
+_STEADY = r"(?:steady(?: ?state)?|stationary|limiting|long (?:run|term)|equilibrium|asymptotic)"
+_OF_ALL = r"(?:state )?(?:probabilit(?:y|ies)|distribution|vector|solution)"
+_CHANCE = r"(?:probability|prob|chance|p)"
+MEAN = r"(?:(?:mean|expected|average) )?"
+
+_BRACKETS = {"system": "", "states": "[A]", "flow": "[A -> B]", "reward": "[NAME]"}
+
+
+@dataclass(frozen=True)
+class Measure:
+    """One row: what all quantities of this name have in common."""
+
+    name: str
+    title: str
+    dimension: Dimension
+    note: str = ""  # what the manual adds to the title
+    of: tuple[Subject, ...] = ("system",)  # what may stand in its square brackets
+    time: Literal["never", "optional", "required"] = "never"
+    title_in_time: str = ""  # where a time is optional, and given
+    has_transform: bool = False
+    # Of the whole system, all but the first need down states, and the last makes them absorbing.
+    about: Literal["states", "failure", "first failure"] = "states"
+    mean_of: str = ""  # it averages that quantity over an interval, and is printed with a bar
+    share_of: str = ""  # the time of which it is the share
+    aliases: tuple[str, ...] = ()  # other names in the grammar
+    abbreviations: tuple[str, ...] = ()  # customary ones, unless a parameter is spelt so
+    phrase: str = ""  # a pattern of lower-case words that is read as it
+    phrase_in_time: str = ""
+    guesses: tuple[str, ...] = ()  # not read, but answered with "Did you mean"
+    guesses_before_state: tuple[str, ...] = ()  # patterns, likewise
+
+    @property
+    def takes_brackets(self) -> bool:
+        return self.of != ("system",)
+
+    @property
+    def power_of_time(self) -> int:
+        return {"time": 1, "time²": 2, "1/time": -1}.get(self.dimension, 0)
+
+    @property
+    def forms(self) -> list[str]:
+        """How it is typed, with A and B for states."""
+        clock = "(z)" if self.dimension == "transform" else "(t)"
+        times = {"never": [""], "optional": ["", clock], "required": [clock]}[self.time]
+        times += ["(s)"] * self.has_transform
+        return [self.name + _BRACKETS[subject] + time for subject in self.of for time in times]
+
+
+_MEASURES = (
+    Measure(
+        "P",
+        "limiting probability",
+        "probability",
+        "from the given start; in a periodic chain, the long-run share of time",
+        of=("states",),
+        time="optional",
+        title_in_time="probability",
+        has_transform=True,
+        guesses_before_state=(
+            rf"(?:(?:limiting|steady.state|long.run) )?{_CHANCE}(?: of being in| of| in)?|pi|π|pr",
+            r"(?:long.run )?(?:fraction|proportion|share) of (?:the )?time(?: spent)? in",
+            r"steady.?state|stationary|limiting|p_?ss",
+        ),
+    ),
+    Measure("G", "generating function", "transform", "Σ P(n)/zⁿ⁺¹", ("states",), "required"),
+    Measure(
+        "A",
+        "steady availability",
+        "probability",
+        time="optional",
+        title_in_time="point availability",
+        has_transform=True,
+        about="failure",
+        share_of="up time",
+        aliases=("availability",),
+        phrase=rf"{_STEADY} availability|a ?(?:ss|oo|inf|∞)",
+        phrase_in_time=r"(?:point|instantaneous) availability",
+        guesses=("uptime", "a", "Av"),
+    ),
+    Measure(
+        "U",
+        "steady unavailability",
+        "probability",
+        time="optional",
+        title_in_time="point unavailability",
+        has_transform=True,
+        about="failure",
+        share_of="down time",
+        aliases=("unavailability",),
+        phrase=rf"{_STEADY} unavailability|u ?(?:ss|oo|inf|∞)",
+        phrase_in_time=r"(?:point|instantaneous) unavailability",
+        guesses=("downtime", "u"),
+    ),
+    Measure(
+        "mean_A",
+        "mean availability",
+        "probability",
+        "over [0, t]",
+        time="required",
+        about="failure",
+        mean_of="A",
+        aliases=("Abar",),
+        guesses=(
+            *("mean availability", "average availability", "A_avg"),
+            *("interval availability", "mission availability"),
+        ),
+    ),
+    Measure(
+        "R",
+        "reliability",
+        "probability",
+        "the down states are made absorbing first",
+        time="required",
+        has_transform=True,
+        about="first failure",
+        aliases=("reliability",),
+        guesses=("r", "S", "rel", "survival", "probability of survival"),
+    ),
+    Measure(
+        "density",
+        "density of the time to failure",
+        "1/time",
+        time="required",
+        about="first failure",
+        guesses=("f", "pdf", "failure density"),
+    ),
+    Measure(
+        "hazard",
+        "hazard rate",
+        "1/time",
+        time="required",
+        about="first failure",
+        phrase_in_time=r"hazard (?:rate|function)",
+        guesses=("h", "z", "lambda", "λ", "failure rate", "hazard rate"),
+    ),
+    Measure(
+        "MTTF",
+        "mean time to failure",
+        "time",
+        "infinite if failure is not certain",
+        about="first failure",
+        aliases=("mttf",),
+        abbreviations=("MTTFF",),
+        phrase=r"(?:mean|expected) (?:time to (?:first )?fail(?:ure)?|life(?: ?time)?)",
+        guesses=("E[T]", "E(T)", "time to failure", "mean", "lifetime", "expected value"),
+    ),
+    Measure(
+        "variance",
+        "variance of the time to failure",
+        "time²",
+        about="first failure",
+        guesses=("Var[T]", "Var(T)", "var"),
+    ),
+    Measure(
+        "f",
+        "failure frequency",
+        "1/time",
+        "with brackets, the frequency of encountering states, or of a transition",
+        of=("system", "states", "flow"),
+        about="failure",
+        aliases=("frequency",),
+        phrase=r"failure frequency|frequency of failures?",
+        guesses=("failures", "number of failures", "expected number of failures"),
+        guesses_before_state=(r"freq(?:uency)?(?: of)?|f",),
+    ),
+    Measure(
+        "MUT",
+        "mean up time",
+        "time",
+        "from a restoration to the next failure",
+        about="failure",
+        aliases=("mut",),
+        phrase=r"mean up ?time",
+    ),
+    Measure(
+        "MDT",
+        "mean down time",
+        "time",
+        about="failure",
+        aliases=("mdt",),
+        abbreviations=("MTTR",),
+        phrase=r"mean time to (?:repair|restore|restoration|recovery)|mean down ?time",
+    ),
+    Measure(
+        "MTBF",
+        "mean time between failures",
+        "time",
+        "MUT + MDT = 1/f",
+        about="failure",
+        aliases=("mtbf",),
+        phrase=r"mean time between failures?",
+    ),
+    Measure(
+        "m",
+        "mean duration",
+        "time",
+        "of a stay",
+        of=("states",),
+        guesses_before_state=(
+            rf"{MEAN}(?:duration|(?:sojourn|holding|residence)(?: time)?)(?: of| in)?"
+            r"|mean time in|m",
+        ),
+    ),
+    Measure(
+        "T",
+        "cycle time",
+        "time",
+        of=("states",),
+        guesses_before_state=(rf"{MEAN}cycle(?: time)?(?: of)?|t",),
+    ),
+    Measure(
+        "rate",
+        "equivalent rate",
+        "1/time",
+        "between states or merged states; or the long-run rate of a reward or count",
+        of=("flow", "reward"),
+    ),
+    Measure("total", "expected amount", "reward", "over [0, t]", ("reward",), "required"),
+    Measure(
+        "absorb",
+        "probability of absorption",
+        "probability",
+        "of ending in the closed class of A",
+        of=("states",),
+        guesses_before_state=(
+            rf"{_CHANCE} of (?:absorption|ending|ending up|being absorbed) in|absorption(?: in)?",
+            "absorb",
+        ),
+    ),
+    Measure(
+        "MTTA",
+        "mean time to absorption",
+        "time",
+        "until a closed class is entered",
+        aliases=("mtta",),
+        phrase=r"(?:mean|expected) (?:time|steps) to absorption",
+        guesses=("absorption time", "time to absorption", "expected number of steps"),
+    ),
+    Measure(
+        "passage",
+        "mean time of first passage",
+        "time",
+        "to A; 0 from a start in A",
+        of=("states",),
+        guesses_before_state=(
+            rf"{MEAN}(?:time|steps|number of steps) (?:to|until)(?: reach)?|hit|mfpt",
+            rf"{MEAN}(?:first.)?(?:passage|hitting)(?: time)?(?: to| of)?",
+        ),
+    ),
+)
+QUANTITIES = {measure.name: measure for measure in _MEASURES}
+# Each name that the grammar knows, with the quantity that it stands for.
+SPELLINGS = {typed: each.name for each in _MEASURES for typed in (each.name, *each.aliases)}
+OF_STATES = frozenset(each.name for each in _MEASURES if each.takes_brackets)
+NEEDS_TIME = frozenset(each.name for each in _MEASURES if each.time == "required")
+TAKES_TIME = frozenset(each.name for each in _MEASURES if each.time != "never")
+AVERAGED = {each.name: each.mean_of for each in _MEASURES if each.mean_of}
+
+
+def barred(letter: str) -> str:
+    """The symbol of a mean over time: Ā."""
+    return normalize("NFC", letter + "\N{COMBINING MACRON}")
+
+
+@dataclass(frozen=True)
+class Word:
+    """A request that needs no quoting in a shell."""
+
+    quantities: tuple[str, ...] = ()  # none, where it asks only for a table
+    in_time: bool = False
+    table: str = ""  # what the manual says of the table that it gives
+    phrase: str = ""
+    guesses: tuple[str, ...] = ()
+
+    @property
+    def of_each_state(self) -> bool:
+        return any("system" not in QUANTITIES[name].of for name in self.quantities)
+
+    @property
+    def single(self) -> str | None:
+        """The one number that it asks for, if it is another name for one."""
+        is_one = self.quantities and not (self.in_time or self.of_each_state)
+        return self.quantities[0] if is_one else None
+
+
+WORDS = {
+    "limiting": Word(
+        ("P",),
+        phrase=rf"{_STEADY}(?: {_OF_ALL})?|pi|π|\\pi|p\((?:oo|inf|∞)\)",
+        guesses=("P", "probabilities", "state probabilities"),
+    ),
+    "transient": Word(
+        ("P",), True, phrase=rf"(?:transient|time dependent) {_OF_ALL}|(?:p|pi|π)\([tn]\)"
+    ),
+    "reliability": Word(("R",), True, phrase=r"(?:reliability|survival|survivor) function"),
+    "mttf": Word(("MTTF",)),
+    "availability": Word(("A",)),
+    "unavailability": Word(("U",)),
+    "frequency": Word(("f",)),
+    "durations": Word(("P", "f", "m", "T"), table="A table of P, f, m and T for every state"),
+    "classes": Word(
+        table="Communicating classes, periods, and whether the chain is ergodic, at its values",
+        guesses=("period", "ergodic", "irreducible", "classify", "recurrent"),
+    ),
+    "capacity": Word(table="The capacity table of components", guesses=("COPT",)),
+}
