@@ -13,10 +13,10 @@ from .derive.document import derive
 from .errors import InputError
 from .formats.load import load
 from .formats.settings import split_finds
-from .model.asked import check_quantity
 from .model.customary import read_quantity
 from .model.doubts.questions import doubts_about
 from .model.public import Model, warn_of
+from .model.question_errors import check_quantity
 from .model.spelling import suggestion
 from .notation.printer import plain
 from .notation.walk import free_names

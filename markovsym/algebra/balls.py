@@ -23,8 +23,8 @@ from .quadrature.integrand import NotCertified, Term, term_of
 
 __all__ = [
     "Evaluator",
-    "Scope",
     "Standard",
+    "SymbolValues",
     "Undefined",
     "Value",
     "evaluate",
@@ -40,18 +40,18 @@ _TERMS = 1_000_000
 
 
 @dataclass(frozen=True)
-class Scope:
+class SymbolValues:
     """The values of the symbols at one place in an expression."""
 
     values: Mapping[str, Value]
     # The derivatives and limits around this place magnify an error by up to 2^zoom.
     zoom: int = 0
-    outer: Scope | None = None
+    outer: SymbolValues | None = None
     bound: str = ""  # the one symbol in which this scope differs from the outer one
     memo: dict[object, Any] = field(default_factory=dict)  # for subclasses of Evaluator
 
-    def bind(self, name: str, value: Value, zoom: int = 0) -> Scope:
-        return Scope({**self.values, name: value}, max(zoom, self.zoom), self, name)
+    def bind(self, name: str, value: Value, zoom: int = 0) -> SymbolValues:
+        return SymbolValues({**self.values, name: value}, max(zoom, self.zoom), self, name)
 
 
 def last_place(number: tree.Num) -> fmpq:
@@ -66,28 +66,28 @@ class Evaluator:
     def __init__(self, standard: Standard = "best") -> None:
         self.standard = standard
 
-    def value(self, expr: Expr, scope: Scope) -> Value:
+    def value(self, expr: Expr, scope: SymbolValues) -> Value:
         return getattr(self, self._METHODS[type(expr)])(expr, scope)
 
-    def name(self, node: tree.Sym, scope: Scope) -> Value:
+    def name(self, node: tree.Sym, scope: SymbolValues) -> Value:
         """A symbol that the scope does not hold."""
         raise Undefined(f"{node.name} has no value.")
 
-    def apply(self, node: tree.Apply, scope: Scope) -> Value:
+    def apply(self, node: tree.Apply, scope: SymbolValues) -> Value:
         raise Undefined(f"The function {node.name} is not defined.")
 
-    def quantity(self, node: tree.Quantity, scope: Scope) -> Value:
+    def quantity(self, node: tree.Quantity, scope: SymbolValues) -> Value:
         raise Undefined(f"{node.name} has a value only in a model.")
 
     def mentions(self, expr: Expr, name: str) -> bool:
         """Whether the value may depend on the symbol."""
         return name in free_names(expr)
 
-    def landmarks(self, node: tree.Integral, upper: Value, scope: Scope) -> Sequence[Value]:
+    def landmarks(self, node: tree.Integral, upper: Value, scope: SymbolValues) -> Sequence[Value]:
         """Points at which an estimate of the integral is split, so that it misses no peak."""
         return ()
 
-    def term(self, expr: Expr, variable: tree.Sym, scope: Scope) -> Term:
+    def term(self, expr: Expr, variable: tree.Sym, scope: SymbolValues) -> Term:
         """The expression as an elementary function of the variable. May raise NotCertified."""
         return term_of(
             expr,
@@ -100,35 +100,35 @@ class Evaluator:
         if self.standard == "certified":
             raise NotCertified("The error of this number is only estimated.")
 
-    def number(self, node: tree.Num, scope: Scope) -> Value:
+    def number(self, node: tree.Num, scope: SymbolValues) -> Value:
         return ops.rational(node.value)
 
-    def _symbol(self, node: tree.Sym, scope: Scope) -> Value:
+    def _symbol(self, node: tree.Sym, scope: SymbolValues) -> Value:
         value = scope.values.get(node.name)
         return self.name(node, scope) if value is None else value
 
-    def _constant(self, node: tree.Const, scope: Scope) -> Value:
+    def _constant(self, node: tree.Const, scope: SymbolValues) -> Value:
         return inf if node.name == "oo" else acb.pi() if node.name == "pi" else acb(0, 1)
 
-    def _label(self, node: tree.Label, scope: Scope) -> Value:
+    def _label(self, node: tree.Label, scope: SymbolValues) -> Value:
         raise Undefined(f"The label {node.text} has no value.")
 
-    def _add(self, node: tree.Add, scope: Scope) -> Value:
+    def _add(self, node: tree.Add, scope: SymbolValues) -> Value:
         return reduce(ops.plus, [self.value(term, scope) for term in node.terms])
 
-    def _neg(self, node: tree.Neg, scope: Scope) -> Value:
+    def _neg(self, node: tree.Neg, scope: SymbolValues) -> Value:
         return -self.value(node.operand, scope)
 
-    def _mul(self, node: tree.Mul, scope: Scope) -> Value:
+    def _mul(self, node: tree.Mul, scope: SymbolValues) -> Value:
         return reduce(ops.times, [self.value(factor, scope) for factor in node.factors])
 
-    def _div(self, node: tree.Div, scope: Scope) -> Value:
+    def _div(self, node: tree.Div, scope: SymbolValues) -> Value:
         return ops.over(self.value(node.top, scope), self.value(node.bottom, scope))
 
-    def _pow(self, node: tree.Pow, scope: Scope) -> Value:
+    def _pow(self, node: tree.Pow, scope: SymbolValues) -> Value:
         return ops.power(self.value(node.base, scope), self.value(node.exponent, scope))
 
-    def _call(self, node: tree.Call, scope: Scope) -> Value:
+    def _call(self, node: tree.Call, scope: SymbolValues) -> Value:
         if node.function in ("sin", "cos") and (turn := self._over_pi(node.arguments[0], scope)):
             return ops.wave(node.function, turn)
         if node.function in tree.FUNCTIONS:
@@ -143,7 +143,7 @@ class Evaluator:
         f = self._function(operand, variable, scope, 2 * bits)
         return calculus.leading_term(f, self.value(variable, scope), bits)
 
-    def _over_pi(self, expr: Expr, scope: Scope) -> fmpq | None:
+    def _over_pi(self, expr: Expr, scope: SymbolValues) -> fmpq | None:
         """The rational x for which the expression is written as x π."""
         if tree.PI not in nodes(expr):
             return None
@@ -163,11 +163,11 @@ class Evaluator:
         return reduce(ops.times, parts) if all(isinstance(p, fmpq) for p in parts) else None
 
     def _function(
-        self, operand: Expr, variable: tree.Sym, scope: Scope, zoom: int = 0
+        self, operand: Expr, variable: tree.Sym, scope: SymbolValues, zoom: int = 0
     ) -> Callable[[Value], Value]:
         return lambda x: self.value(operand, scope.bind(variable.name, x, zoom))
 
-    def _derivative(self, node: tree.Derivative, scope: Scope) -> Value:
+    def _derivative(self, node: tree.Derivative, scope: SymbolValues) -> Value:
         if node.order == 0:
             return self.value(node.operand, scope)
         self._estimating()
@@ -175,12 +175,14 @@ class Evaluator:
         f = self._function(node.operand, node.variable, scope, node.order * bits)
         return calculus.derivative(f, self.value(node.variable, scope), node.order, bits)
 
-    def _approach(self, operand: Expr, variable: tree.Sym, point: Value, scope: Scope) -> Value:
+    def _approach(
+        self, operand: Expr, variable: tree.Sym, point: Value, scope: SymbolValues
+    ) -> Value:
         self._estimating()
         bits = scope.zoom + calculus.step_bits()
         return calculus.limit(self._function(operand, variable, scope, bits), point, bits)
 
-    def _put_in(self, operand: Expr, variable: tree.Sym, point: Expr, scope: Scope) -> Value:
+    def _put_in(self, operand: Expr, variable: tree.Sym, point: Expr, scope: SymbolValues) -> Value:
         """The value at a point, or the limit there if it has none."""
         where = ops.scalar(self.value(point, scope))
         if not isinstance(where, float):
@@ -192,17 +194,17 @@ class Evaluator:
                 pass
         return self._approach(operand, variable, where, scope)
 
-    def _at(self, node: tree.At, scope: Scope) -> Value:
+    def _at(self, node: tree.At, scope: SymbolValues) -> Value:
         return self._put_in(node.operand, node.variable, node.point, scope)
 
-    def _limit(self, node: tree.Limit, scope: Scope) -> Value:
+    def _limit(self, node: tree.Limit, scope: SymbolValues) -> Value:
         return self._approach(node.operand, node.variable, self.value(node.point, scope), scope)
 
-    def _between(self, node: tree.Between, scope: Scope) -> Value:
+    def _between(self, node: tree.Between, scope: SymbolValues) -> Value:
         upper = self._put_in(node.operand, node.variable, node.upper, scope)
         return ops.plus(upper, -self._put_in(node.operand, node.variable, node.lower, scope))
 
-    def _integral(self, node: tree.Integral, scope: Scope) -> Value:
+    def _integral(self, node: tree.Integral, scope: SymbolValues) -> Value:
         lower, upper = (ops.scalar(self.value(end, scope)) for end in (node.lower, node.upper))
         if self.standard != "second":
             try:
@@ -213,11 +215,11 @@ class Evaluator:
         f = self._function(node.operand, node.variable, scope)
         return calculus.integral(f, lower, upper, scope.zoom, self.landmarks(node, upper, scope))
 
-    def _laplace(self, node: tree.Laplace, scope: Scope) -> Value:
+    def _laplace(self, node: tree.Laplace, scope: SymbolValues) -> Value:
         damped = tree.Mul((node.operand, tree.Call("exp", (tree.Neg(tree.Mul((tree.S, tree.T))),))))
         return self._integral(tree.Integral(damped, tree.T, tree.ZERO, tree.INFINITY), scope)
 
-    def _sum(self, node: tree.Sum, scope: Scope) -> Value:
+    def _sum(self, node: tree.Sum, scope: SymbolValues) -> Value:
         f = self._function(node.operand, node.variable, scope)
         first, upper = ops.integer(self.value(node.lower, scope)), self.value(node.upper, scope)
         if isinstance(upper, float):
@@ -229,23 +231,23 @@ class Evaluator:
         terms = [f(fmpq(k)) for k in range(first, last + 1)]
         return reduce(ops.plus, terms) if terms else fmpq(0)
 
-    def _root_sum(self, node: tree.RootSum, scope: Scope) -> Value:
+    def _root_sum(self, node: tree.RootSum, scope: SymbolValues) -> Value:
         roots = calculus.roots(self._function(node.polynomial, node.variable, scope))
         f = self._function(node.operand, node.variable, scope)
         return reduce(ops.plus, map(f, roots)) if roots else ops.unknown()
 
-    def _small_o(self, node: tree.SmallO, scope: Scope) -> Value:
+    def _small_o(self, node: tree.SmallO, scope: SymbolValues) -> Value:
         """For a tiny operand x: room for any multiple of x², and none for a multiple of x."""
         size = ops.magnitude(self.value(node.operand, scope))
         return acb(arb(0, size * size.sqrt()))
 
-    def _matrix(self, node: tree.Matrix, scope: Scope) -> Value:
+    def _matrix(self, node: tree.Matrix, scope: SymbolValues) -> Value:
         if len(set(map(len, node.rows))) != 1:
             raise Undefined("The rows of a matrix must be equally long.")
         entries = [ops.scalar(self.value(entry, scope)) for row in node.rows for entry in row]
         return ops.matrix(len(node.rows), len(node.rows[0]), entries)
 
-    def _det(self, node: tree.Det, scope: Scope) -> Value:
+    def _det(self, node: tree.Det, scope: SymbolValues) -> Value:
         return ops.square(self.value(node.matrix, scope)).det()
 
     _METHODS: ClassVar[dict[type, str]] = {
@@ -283,7 +285,7 @@ def evaluate(
 ) -> Value:
     """The value of an expression that mentions no quantity, at `precision` bits."""
     with working_precision(precision):
-        return Evaluator(standard).value(expr, Scope(values or {}))
+        return Evaluator(standard).value(expr, SymbolValues(values or {}))
 
 
 def is_certified(expr: Expr) -> bool:

@@ -17,7 +17,7 @@ from flint import fmpq, fmpq_mat, fmpz_mpoly
 
 from .. import limits
 from .budget import product
-from .ordering import Move, for_polynomials, least_fill
+from .ordering import Pivot, for_polynomials, least_fill
 from .rational import Rational, Ring
 
 Row = Mapping[int, Rational]
@@ -104,7 +104,7 @@ def is_numeric(rows: Sequence[Row], right: Sequence[Rational]) -> bool:
     return not any(value.factors for values in (entries, right) for value in values)
 
 
-def _solve_sparse(rows: list[dict[int, fmpq]], moves: Sequence[Move]) -> list[fmpq]:
+def _solve_sparse(rows: list[dict[int, fmpq]], moves: Sequence[Pivot]) -> list[fmpq]:
     for pivot, affected, _ in moves:
         diagonal = rows[pivot].pop(pivot)
         rows[pivot] = {column: entry / diagonal for column, entry in rows[pivot].items()}

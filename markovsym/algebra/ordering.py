@@ -11,7 +11,7 @@ Pattern = Sequence[Collection[int]]  # the columns that each row holds
 _FEW_UNKNOWNS = 8
 
 
-class Move(NamedTuple):
+class Pivot(NamedTuple):
     pivot: int
     affected: set[int]  # the other rows that hold it by then
     width: int  # the other entries of its own row, the right-hand side included
@@ -30,16 +30,16 @@ class _Fill:
     def updates(self, pivot: int) -> int:
         return (len(self.holds[pivot]) + 1) * len(self.users[pivot])
 
-    def eliminate(self, pivot: int) -> Move:
+    def eliminate(self, pivot: int) -> Pivot:
         affected, columns = self.users.pop(pivot), self.holds[pivot]
         for i in affected:
             self.holds[i] = (self.holds[i] | columns) - {i, pivot}
         for column in columns:
             self.users[column] = (self.users[column] | affected) - {pivot, column}
-        return Move(pivot, affected, len(columns) + 1)
+        return Pivot(pivot, affected, len(columns) + 1)
 
 
-def least_fill(pattern: Pattern, count: int, most_updates: int | None = None) -> list[Move]:
+def least_fill(pattern: Pattern, count: int, most_updates: int | None = None) -> list[Pivot]:
     """Markowitz's order. It is empty if it would take more than `most_updates`."""
     fill, moves, updates = _Fill(pattern, count), [], 0
     merged = [0] * len(pattern)  # how many rows have gone into each
@@ -65,7 +65,7 @@ def least_fill(pattern: Pattern, count: int, most_updates: int | None = None) ->
     return moves
 
 
-def _effort(moves: Sequence[Move], rows: int) -> int:
+def _effort(moves: Sequence[Pivot], rows: int) -> int:
     """Products of terms, if an entry's length grows as the cube of the unknowns behind it."""
     behind, total = [0] * rows, 0  # sets of unknowns, as bits
     for pivot, affected, width in moves:
@@ -78,7 +78,7 @@ def _effort(moves: Sequence[Move], rows: int) -> int:
     return total
 
 
-def for_polynomials(pattern: Pattern, count: int) -> list[Move]:
+def for_polynomials(pattern: Pattern, count: int) -> list[Pivot]:
     """The least fill grows several long entries and then multiplies them together. Going back
     from the last state grows only one, which is often several times quicker."""
     sparsest = least_fill(pattern, count)

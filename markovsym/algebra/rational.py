@@ -54,7 +54,7 @@ class Ring:
             self.index[Sym(name)] for name in probabilities if Sym(name) in self.index
         )
         self.decimals = decimals  # whether to write 0.002 or 1/500
-        self.frugal = False  # numbers can stand in, so a long closed form is not worth its time
+        self.has_values = False  # the model has, so a long closed form is not worth its time
         self.has_whole_factors = False  # until one is made, no product needs a gcd
         self.context = fmpz_mpoly_ctx.get(("x", len(self.atoms)), "lex")
         self.unit = self.context.constant(1)

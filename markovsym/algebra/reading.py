@@ -53,7 +53,7 @@ def _whole_exponent(expr: Expr) -> int | None:
     return int(exponent)
 
 
-def _in_disguise(expr: Expr) -> fmpq | None:
+def _rational_value(expr: Expr) -> fmpq | None:
     """The rational that a function of numbers is, such as √0, √4 or log 1. It is no atom."""
     if not isinstance(expr, Call | Pow) or not all(isinstance(n, _CLOSED) for n in nodes(expr)):
         return None
@@ -73,7 +73,7 @@ def _atoms(expr: Expr) -> Iterator[Expr]:
             yield from _atoms(child)
     elif isinstance(expr, Pow) and _whole_exponent(expr) is not None:
         yield from _atoms(expr.base)
-    elif not isinstance(expr, Num) and _in_disguise(expr) is None:
+    elif not isinstance(expr, Num) and _rational_value(expr) is None:
         yield expr
 
 
@@ -118,6 +118,6 @@ def read(ring: Ring, expr: Expr, known: Mapping[Expr, Rational] | None = None) -
         case Pow(base) if (exponent := _whole_exponent(expr)) is not None:
             raised = read(ring, base, known) ** abs(exponent)
             return raised if exponent >= 0 else ring.one / raised
-    if (number := _in_disguise(expr)) is not None:
+    if (number := _rational_value(expr)) is not None:
         return ring.number(number)
     return known[expr] if known and expr in known else ring.generator(ring.index[expr])

@@ -34,7 +34,7 @@ from .judging.introductions import Introductions, with_constant_a
 from .judging.links import Link
 from .judging.meanings import Meanings
 from .judging.names import VARIABLES, may_be_constant
-from .judging.one_unit import Unit, may_be_of_one_unit, speaks_of_units, unit_for
+from .judging.one_unit import UnitRates, may_be_of_one_unit, speaks_of_units, unit_for
 from .reading.statements import Reader, Reading, Statement
 from .report import Mark, Report, Verdict
 
@@ -260,7 +260,7 @@ class _Marker:
         found = self._mark(statement, attempt.reading, verdict, remarks)
         return replace(found, follows_from=blamed)
 
-    def _unit_of(self, statement: Statement, links: Sequence[Link]) -> Unit | None:
+    def _unit_of(self, statement: Statement, links: Sequence[Link]) -> UnitRates | None:
         likely = may_be_of_one_unit(statement, self._has_units)
         return unit_for(self._examiner, links) if likely else None
 

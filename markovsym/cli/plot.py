@@ -73,7 +73,7 @@ def _plotted(
     log: tuple[bool | None, bool | None],
     format: str,
 ) -> str | bytes:
-    from ..derive.figures.asked import View, asked_plot
+    from ..derive.figures.requested_plot import View, asked_plot
     from ..formats.settings import split_finds
     from ..render.figures.files import figure_file
 

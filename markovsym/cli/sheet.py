@@ -113,11 +113,11 @@ def _check_folder(folder: Path, models: list[str]) -> None:
 def _made(
     sources: list[common.ModelSource], order: dict[str, Any], working: dict[str, Any]
 ) -> tuple[dict[str, str | bytes], list[Problem]]:
-    from ..sheets.files import Order, sheet_files
+    from ..sheets.files import SheetOptions, sheet_files
     from ..sheets.papers import Working
 
     chains = [source.load().chain for source in sources]
-    return sheet_files(chains, Order(**order, working=Working(**working)))
+    return sheet_files(chains, SheetOptions(**order, working=Working(**working)))
 
 
 def _write(files: dict[str, str | bytes], folder: Path, models: list[str]) -> None:

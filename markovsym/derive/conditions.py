@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import combinations, product
 from math import prod
 
@@ -18,14 +17,15 @@ from ..algebra.signs import factor_sign, is_closed, sign
 from ..algebra.simplify import vanishes
 from ..algebra.writing import write, write_expanded
 from ..derivation.steps import Inline, Text, text
+from ..memo import once
 from ..model.chain import Chain
 from ..model.structure import Structure
 from ..notation import build
 from ..notation.tree import ONE, ZERO, Expr, Num
 from ..notation.walk import free_names, substitute
-from ..solving.network import Network
-from .symbols import listed, named
-from .workspace import Workspace, once
+from ..solving.state_space import StateSpace
+from .workspace import Workspace
+from .writing.labels import listed, named
 
 Shape = Structure[int]
 Margins = frozenset[Rational]  # factors of entries: never negative, but each may be 0
@@ -112,14 +112,14 @@ def _margins(work: Workspace, value: Rational) -> Margins:
 
 
 @once
-def _entries(work: Workspace, network: Network) -> dict[tuple[int | None, int], Margins]:
+def _entries(work: Workspace, space: StateSpace) -> dict[tuple[int | None, int], Margins]:
     """The margins of each arrow. One from None stands for the start."""
     entries: dict[tuple[int | None, int], Rational] = {}
-    for i, row in enumerate(network.rates):
+    for i, row in enumerate(space.rates):
         entries |= {(i, j): rate for j, rate in row.items()}
-        entries[None, i] = network.start[i]
-        if network.discrete:
-            entries[i, i] = network.entry(i, i)
+        entries[None, i] = space.start[i]
+        if space.discrete:
+            entries[i, i] = space.entry(i, i)
     return {
         arrow: _margins(work, entry) if entry.factors else frozenset()
         for arrow, entry in entries.items()
@@ -128,17 +128,17 @@ def _entries(work: Workspace, network: Network) -> dict[tuple[int | None, int], 
 
 
 @once
-def _shape(work: Workspace, network: Network, zeros: Margins) -> Shape:
+def _shape(work: Workspace, space: StateSpace, zeros: Margins) -> Shape:
     if not zeros:
-        return network.structure
-    left = [arrow for arrow, own in _entries(work, network).items() if not own & zeros]
+        return space.structure
+    left = [arrow for arrow, own in _entries(work, space).items() if not own & zeros]
     arrows = [(i, j) for i, j in left if i is not None]
-    return Structure(range(len(network)), arrows, [j for i, j in left if i is None])
+    return Structure(range(len(space)), arrows, [j for i, j in left if i is None])
 
 
 @once
-def _all_margins(work: Workspace, network: Network) -> list[Rational]:
-    found = frozenset[Rational]().union(*_entries(work, network).values())
+def _all_margins(work: Workspace, space: StateSpace) -> list[Rational]:
+    found = frozenset[Rational]().union(*_entries(work, space).values())
     return sorted(found, key=_reading_order)
 
 
@@ -147,9 +147,9 @@ def _reading_order(margin: Rational) -> tuple[object, ...]:
     return len(free_names(written)), sorted(free_names(written)), margin.size, repr(written)
 
 
-def shape_at_values(work: Workspace, network: Network) -> Shape:
-    zeros = (margin for margin in _all_margins(work, network) if zero_at_values(work, margin))
-    return _shape(work, network, frozenset(zeros))
+def shape_at_values(work: Workspace, space: StateSpace) -> Shape:
+    zeros = (margin for margin in _all_margins(work, space) if zero_at_values(work, margin))
+    return _shape(work, space, frozenset(zeros))
 
 
 def _can_coincide(work: Workspace, margins: Sequence[Rational]) -> bool:
@@ -160,9 +160,9 @@ def _can_coincide(work: Workspace, margins: Sequence[Rational]) -> bool:
     return _is_fragile(work, margins[0].ring.sum(margins))
 
 
-def _fatal(work: Workspace, network: Network, holds: Callable[[Shape], bool]) -> list[Margins]:
+def _fatal(work: Workspace, space: StateSpace, holds: Callable[[Shape], bool]) -> list[Margins]:
     """The least sets of margins whose vanishing breaks the claim; each by itself if too many."""
-    margins, entries = _all_margins(work, network), len(_entries(work, network))
+    margins, entries = _all_margins(work, space), len(_entries(work, space))
     if len(margins) > _MOST_MARGINS or entries << len(margins) > _MOST_ENTRIES_TRIED:
         return [frozenset([margin]) for margin in margins]
     fatal: list[Margins] = []
@@ -170,7 +170,7 @@ def _fatal(work: Workspace, network: Network, holds: Callable[[Shape], bool]) ->
         for chosen in combinations(margins, count):
             zeros = frozenset(chosen)
             fresh = not any(known <= zeros for known in fatal) and _can_coincide(work, chosen)
-            if fresh and not holds(_shape(work, network, zeros)):
+            if fresh and not holds(_shape(work, space, zeros)):
                 fatal.append(zeros)
     return fatal
 
@@ -225,12 +225,12 @@ def _condition(work: Workspace, fatal: Collection[Margins], otherwise: str) -> T
     return text("for {}", listed(inequalities))
 
 
-def scope_of(work: Workspace, network: Network, holds: Callable[[Shape], bool]) -> Scope:
-    """Of a claim that passes the test `holds` on the network's own structure."""
+def scope_of(work: Workspace, space: StateSpace, holds: Callable[[Shape], bool]) -> Scope:
+    """Of a claim that passes the test `holds` on the state space's own structure."""
     otherwise = "as long as no rate or probability in symbols is 0"
     return Scope(
-        _condition(work, _fatal(work, network, holds), otherwise),
-        not holds(shape_at_values(work, network)),
+        _condition(work, _fatal(work, space, holds), otherwise),
+        not holds(shape_at_values(work, space)),
         bool(work.values) and changes(work.chain) is not None,
     )
 
@@ -255,43 +255,43 @@ def aperiodic(shape: Shape) -> bool:
     return all(shape.period(members) == 1 for members in final(shape))
 
 
-def _ends(shape: Shape, network: Network) -> list[tuple[int, ...]]:
+def _ends(shape: Shape, space: StateSpace) -> list[tuple[int, ...]]:
     # A class that the start no longer leads to counts, as it may be reached ever more slowly.
-    reachable = set(network.structure.reachable)
+    reachable = set(space.structure.reachable)
     return [members for members in shape.closed if members[0] in reachable]
 
 
 @once
-def same_ends(work: Workspace, network: Network, settling: bool = False) -> Scope:
+def same_ends(work: Workspace, space: StateSpace, settling: bool = False) -> Scope:
     """Where no closed class is added, so that long-run figures and mean times are continuous.
 
     `settling` asks besides that no class is periodic.
     """
 
     def holds(shape: Shape) -> bool:
-        if settling and network.discrete and not aperiodic(shape):
+        if settling and space.discrete and not aperiodic(shape):
             return False
-        return len(_ends(shape, network)) == len(final(network.structure))
+        return len(_ends(shape, space)) == len(final(space.structure))
 
-    return scope_of(work, network, holds)
+    return scope_of(work, space, holds)
 
 
 def reaching(
-    work: Workspace, network: Network, classes: Sequence[tuple[int, ...]]
+    work: Workspace, space: StateSpace, classes: Sequence[tuple[int, ...]]
 ) -> tuple[tuple[int, ...], Scope]:
     """One of the closed classes, if possible one that the values leave within reach."""
-    within_reach = set(shape_at_values(work, network).reachable)
+    within_reach = set(shape_at_values(work, space).reachable)
     members = next((m for m in classes if within_reach.intersection(m)), classes[0])
-    return members, scope_of(work, network, lambda shape: bool({*shape.reachable} & {*members}))
+    return members, scope_of(work, space, lambda shape: bool({*shape.reachable} & {*members}))
 
 
-def note_range(work: Workspace, network: Network, formula: Expr) -> None:
+def note_range(work: Workspace, space: StateSpace, formula: Expr) -> None:
     """Puts with the results where a mean time or a chance of absorption has its formula.
 
     Values that break the condition are dealt with as a special case.
     """
-    if not work.silent and (scope := same_ends(work, network)).condition and not scope.broken:
-        work.remark(text("The formula for {} holds {}.", formula, scope.condition))
+    if not work.page.silent and (scope := same_ends(work, space)).condition and not scope.broken:
+        work.page.remark(text("The formula for {} holds {}.", formula, scope.condition))
 
 
 def caution(work: Workspace, topic: str, note: Text, scope: Scope) -> None:
@@ -299,9 +299,9 @@ def caution(work: Workspace, topic: str, note: Text, scope: Scope) -> None:
 
     A silent workspace does so too, since the values alone may bring it about.
     """
-    if not scope.broken and topic not in work.assignment.explained:
-        work.assignment.explained.add(topic)
-        work.assignment.conclusions.append(note)
+    if not scope.broken and topic not in work.page.manuscript.explained:
+        work.page.manuscript.explained.add(topic)
+        work.page.manuscript.conclusions.append(note)
 
 
 def _made_zero(chain: Chain, amounts: Iterable[Expr]) -> set[Expr]:
@@ -317,7 +317,7 @@ def _staying(chain: Chain) -> dict[str, Expr]:
     return {state: build.sub(ONE, build.add(*chances)) for state, chances in leaving.items()}
 
 
-@lru_cache(maxsize=8)
+@once
 def changes(chain: Chain) -> Text | None:
     """What the values make 0, as in "the rate of A → B is 0"; None if there is nothing."""
     clauses = []

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import get_args
 
@@ -15,39 +15,33 @@ from ..model.chain import Chain
 from ..model.spelling import listed as listed_names
 from ..model.spelling import suggestion
 from ..notation.printer import plain
-from ..notation.tree import Sym
-from ..notation.walk import free_names, quantities_in, substitute
+from ..notation.tree import Expr
+from ..notation.walk import free_names, quantities_in
 from .answers.outcomes import Outcome
 from .answers.results import with_results
 from .answers.special_cases import holds_at_values, say_special_case
-from .answers.substitution import substitute_values
+from .answers.values import substitute_values
 from .conditions import changes
-from .expressions import derive_expression
+from .dispatch import dispatch
 from .found import Found
-from .insight import NeedsValuesError
-from .methods import METHODS, does_not_apply
-from .naming import Names
-from .opening import describe_model
-from .questions import Question, questions
+from .methods import METHODS, MethodChoice, does_not_apply
+from .model_statement import describe_model
+from .questions import Question, Request, questions
+from .routes import route_for
+from .sensitivity import NeedsValuesError
 from .steady.classes import answer_classes
 from .steady.frequency import draw_merged
-from .symbols import listed
-from .workspace import Assignment, Workspace
+from .workspace import Workspace
+from .writing.labels import listed
+from .writing.names import Names
+from .writing.page import Manuscript, Page
 
 _MOST_STATES_IN_FULL = 8
 _MOST_STATES_IN_SYMBOLS = 256  # where the model has all its values
 
 
-def _without_value(chain: Chain) -> list[str]:
-    values = chain.resolved_values
-    return sorted(
-        {n for name in chain.parameters for n in free_names(substitute(Sym(name), values))}
-    )
-
-
 def _too_large(chain: Chain, question: Question) -> LimitError:
-    missing = _without_value(chain)
-    if missing:
+    if missing := chain.without_value():
         cure = f"Give values to {listed_names(missing)}, as in --set {missing[0]}=0.01."
     else:
         cure = "Ask for its value at a given time, as in R(100)."
@@ -57,9 +51,9 @@ def _too_large(chain: Chain, question: Question) -> LimitError:
 
 def _derived(work: Workspace, question: Question) -> Found:
     limits.progress(f"Deriving {question.key}")
-    work.assignment.deriving = question.expr
+    work.page.manuscript.question = question.expr
     try:
-        return derive_expression(work, question.expr)
+        return work.derive(question.expr)
     except ZeroDivisionError:
         cause = f"{question.key} divides by zero" + " at these values" * bool(work.values) + "."
         raise InputError(cause, "Check the values and the quantity.", question.place) from None
@@ -73,11 +67,11 @@ def _derived(work: Workspace, question: Question) -> Found:
 
 def _tables(work: Workspace) -> list[Question]:
     """Writes what the words ask for beyond single quantities, and returns a table's figures."""
-    if "classes" in work.assignment.words:
+    if "classes" in work.request.words:
         answer_classes(work)
-    if "capacity" not in work.assignment.words:
+    if "capacity" not in work.request.words:
         return []
-    from .systems import capacity
+    from .components.capacity_table import capacity
 
     return [Question(plain(quantity), quantity, "capacity") for quantity in capacity(work)]
 
@@ -100,16 +94,15 @@ def _say_values_first(work: Workspace, outcomes: Sequence[Outcome]) -> None:
         "In symbols, {} would be too long to be of use, so the values are put in first.",
         listed(outcome.question.expr for outcome in outcomes),
     )
-    work.remark(note)
-    with work.step("values-first", "Go on with the values"):
-        work.add(note)
+    work.page.remark(note)
+    with work.page.step("values-first", "Go on with the values"):
+        work.page.add(note)
 
 
 def _with_values(
     general: Workspace, outcomes: Sequence[Outcome], too_large: Sequence[Outcome]
 ) -> None:
-    assignment, values = general.assignment, general.chain.resolved_values
-    quiet, aloud = Workspace(assignment, values, silent=True), Workspace(assignment, values)
+    quiet, aloud = general.at_values, general.with_values(general.chain.resolved_values)
     for outcome in outcomes:
         if outcome.general is not None:
             outcome.valued = _derived(quiet, outcome.question)
@@ -124,9 +117,14 @@ def _with_values(
             outcome.valued = _derived(aloud, outcome.question)
 
 
-def _assignment(
-    chain: Chain, asked: Sequence[Question], method: str | None, detail: Detail | None
-) -> Assignment:
+def _workspace(
+    request: Request,
+    asked: Sequence[Question],
+    method: str | None,
+    detail: Detail | None,
+    values: Mapping[str, Expr],
+) -> Workspace:
+    chain = request.chain
     if method is not None and method not in METHODS:
         raise InputError(f"There is no method {method}.", suggestion(method, METHODS, "methods"))
     if detail is not None and detail not in get_args(Detail):
@@ -136,8 +134,9 @@ def _assignment(
         *map(free_names, written)
     )
     detail = detail or ("full" if len(chain.states) <= _MOST_STATES_IN_FULL else "brief")
-    quantities = [quantity for question in asked for quantity in quantities_in(question.expr)]
-    return Assignment(chain, Names(taken), detail, method, asked=quantities)
+    page = Page(Manuscript(Names(taken), detail), bool(values))
+    dispatcher = partial(dispatch, route_for(chain, method))
+    return Workspace(request, MethodChoice(method), page, dispatcher, values)
 
 
 def derive(
@@ -168,16 +167,16 @@ def _document(
     digits: int,
 ) -> Document:
     asked, words = questions(chain, finds)
-    assignment = _assignment(chain, asked, method, detail)
-    assignment.words, assignment.digits = words, digits
-    outcomes = [Outcome(question, assignment) for question in asked]
-    large = len(chain.states) > _MOST_STATES_IN_SYMBOLS and not _without_value(chain)
+    quantities = [quantity for question in asked for quantity in quantities_in(question.expr)]
+    large = len(chain.states) > _MOST_STATES_IN_SYMBOLS and not chain.without_value()
     values_first = bool(chain.values) and (numeric or large)
-    work = Workspace(assignment, chain.resolved_values if values_first else None)
+    values = chain.resolved_values if values_first else {}
+    work = _workspace(Request(chain, quantities, words, digits), asked, method, detail, values)
+    outcomes = [Outcome(question, work) for question in asked]
     describe_model(work)
     if values_first and not numeric and outcomes:
         _say_values_first(work, outcomes)
-    figures = [Outcome(question, assignment) for question in _tables(work)]
+    figures = [Outcome(question, work) for question in _tables(work)]
     if values_first:
         for outcome in (*outcomes, *figures):
             outcome.valued = _derived(work, outcome.question)
@@ -188,11 +187,12 @@ def _document(
         _table_figures(work, figures)
         if chain.values:
             _with_values(work, outcomes, too_large)
-    if method and not assignment.method_used:
-        raise assignment.objection or does_not_apply(chain, method, asked, partial(_applies, chain))
-    steps = with_results(assignment, outcomes)
+    if method and not work.method.used:
+        applies = partial(_applies, chain)
+        raise work.method.objection or does_not_apply(chain, method, asked, applies)
+    steps = with_results(work, outcomes)
     answers = {outcome.question.key: outcome.answer() for outcome in (*figures, *outcomes)}
-    return Document(chain.title, steps, answers, assignment.detail)
+    return Document(chain.title, steps, answers, work.page.manuscript.detail)
 
 
 def _applies(chain: Chain, find: str, method: str) -> bool:
@@ -207,10 +207,10 @@ def _table_figures(work: Workspace, figures: Sequence[Outcome]) -> None:
     """The capacity table states its own figures, so they need no steps."""
     if not figures:
         return
-    from .systems import capacity
+    from .components.capacity_table import tabulated
 
-    quiet = Workspace(work.assignment, work.chain.resolved_values, silent=True)
-    quiet.memory[capacity] = work.memory[capacity]
+    quiet = work.with_values(work.chain.resolved_values, silent=True)
+    tabulated(quiet).update(tabulated(work))
     _in_symbols(work, figures)
     for figure in figures if work.chain.values else ():
         figure.valued = _derived(quiet, figure.question)

@@ -30,11 +30,10 @@ from ..notation.tree import (
 )
 from ..notation.walk import children, free_names, nodes, rewrite, size
 from .found import Found
-from .quantities import derive_quantity
 from .transient.poles import as_function
-from .workspace import Workspace, once
+from .workspace import Workspace
 
-INSIGHTS = ("diff", "leading")
+SENSITIVITIES = ("diff", "leading")
 _MOST_LEAVES_COLLECTED = 150
 
 # Each part with its weight; the constant term is the weight of ONE.
@@ -43,7 +42,7 @@ Linear = dict[Expr, Rational]
 
 def is_part(node: Expr) -> bool:
     """Whether the node has a derivation of its own."""
-    return isinstance(node, Quantity) or (isinstance(node, Call) and node.function in INSIGHTS)
+    return isinstance(node, Quantity) or (isinstance(node, Call) and node.function in SENSITIVITIES)
 
 
 def parts_of(expr: Expr) -> Iterator[Expr]:
@@ -79,20 +78,6 @@ def linear(work: Workspace, expr: Expr) -> Linear | None:
         if form is not varying[0]:
             scale = scale / form[ONE] if isinstance(expr, Div) else scale * form[ONE]
     return {key: weight * scale for key, weight in varying[0].items()}
-
-
-def _part(work: Workspace, part: Expr) -> Found:
-    if not isinstance(part, Quantity):
-        from .insight import derive_insight
-
-        assert isinstance(part, Call)
-        return derive_insight(work, part)
-    if part.at is None or not any(parts_of(part.at)):
-        return derive_quantity(work, part)
-    moment = derive_expression(work, part.at).expr
-    if moment is None:
-        raise InputError(f"The time in {plain(part)} has no exact value.", "Give it as a number.")
-    return derive_quantity(work, replace(part, at=work.names.spelled_out(moment)))
 
 
 def _as_number(work: Workspace, expr: Expr, found: dict[Expr, Found]) -> Found:
@@ -135,7 +120,7 @@ def _combined(work: Workspace, expr: Expr, found: dict[Expr, Found], put_in: Exp
     if all(each.rational is not None and each.rational.ring is ring for each in found.values()):
         known = {work.valued(part): each.fraction for part, each in found.items()}
         try:
-            return Found(rational=read(ring, work.valued(expr), known), writer=work.write)
+            return Found(rational=read(ring, work.valued(expr), known), writer=work.page.write)
         except KeyError:
             pass
     form = linear(work, expr)
@@ -144,7 +129,7 @@ def _combined(work: Workspace, expr: Expr, found: dict[Expr, Found], put_in: Exp
         terms = [
             (w, constant if key == ONE else found[key].expansion or {}) for key, w in form.items()
         ]
-        return as_function(work, work.solver.network, combine(ring, terms))
+        return as_function(work, work.solver.space, combine(ring, terms))
     folded = fold(put_in, ring.decimals)
     if all(isinstance(atom, Sym) for atom in ring_for([folded]).atoms):
         return Found(min(tidy(folded, probabilities), folded, key=size))
@@ -152,12 +137,8 @@ def _combined(work: Workspace, expr: Expr, found: dict[Expr, Found], put_in: Exp
     return Found(collected(work, folded) if sensitivities else folded)
 
 
-@once
-def derive_expression(work: Workspace, expr: Expr, label: Expr | None = None) -> Found:
-    """`label` is a quantity that the expression defines."""
-    if label is None and is_part(expr):
-        return _part(work, expr)
-    found = {part: _part(work, part) for part in parts_of(expr)}
+def derive_expression(work: Workspace, expr: Expr, label: Expr | None) -> Found:
+    found = {part: work.derive(part) for part in parts_of(expr)}
     for part, each in found.items():
         if each.written == INFINITY:
             cause = f"{plain(part)} is infinite, so {plain(label or expr)} has no value."
@@ -172,10 +153,10 @@ def derive_expression(work: Workspace, expr: Expr, label: Expr | None = None) ->
         raise InputError(cause, "Ask for its parts one by one.") from None
     result.working = expr
     result.gaps = result.gaps or tuple(gap for each in found.values() for gap in each.gaps)
-    with work.step("expression", "The value of {}", label or expr):
-        work.say("Put in the results above:")
+    with work.page.step("expression", "The value of {}", label or expr):
+        work.page.say("Put in the results above:")
         scaled = isinstance(expr, Mul) and len(found) == 1
         printable = not scaled and all(each.printable for each in found.values())
-        sides = [expr] * (label is not None) + [put_in] * (work.full and printable)
-        work.state(label or expr, sides, result)
+        sides = [expr] * (label is not None) + [put_in] * (work.page.full and printable)
+        work.page.state(label or expr, sides, result)
     return result

@@ -12,20 +12,12 @@ from ..algebra.rational import Rational
 from ..algebra.writing import write
 from ..notation.tree import INFINITY, Expr, Num
 from ..notation.walk import nodes, size
+from .writing.room import MOST_TERMS_PRINTED, bulk
 
 if TYPE_CHECKING:
     from flint import acb
 
-MOST_TERMS_PRINTED = 250
 _MOST_LEAVES_PRINTED = 1200
-
-
-def bulk(value: Rational) -> int:
-    """In terms, of which one with a long coefficient counts for several."""
-    if value.size > MOST_TERMS_PRINTED:
-        return value.size
-    coefficients = (c for factor in value.factors for c in factor.poly.coeffs())
-    return value.size + sum(c.bit_length() // 24 for c in coefficients)
 
 
 def _room(expr: Expr) -> int:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 from ..errors import InputError, Place
 from ..model.chain import Chain
@@ -28,6 +29,22 @@ METHODS = {
 }
 
 
+@dataclass
+class MethodChoice:
+    """The method that the user asked for, if any, and what came of it."""
+
+    name: str | None
+    used: bool = False
+    objection: InputError | None = None  # why it did not suit a quantity
+
+    def chosen(self, *methods: str) -> str | None:
+        """Its name, if it is one of these; it then counts as used."""
+        if self.name not in methods:
+            return None
+        self.used = True
+        return self.name
+
+
 def _suited(chain: Chain, question: Question) -> str | None:
     quantity = quantities_in(question.expr)[0]
     if not chain.states or quantity.name == "m":
@@ -36,8 +53,8 @@ def _suited(chain: Chain, question: Question) -> str | None:
         return "recursion" if chain.discrete else "integrating-factor"
     if quantity.at not in (None, INFINITY):
         return "laplace"
-    timed = quantity.name in ("MTTF", "variance", "MTTA", "absorb", "passage")
-    return "inverse" if timed else "substitution or cramer"
+    absorbing = quantity.until_failure or quantity.name in ("MTTA", "absorb", "passage")
+    return "inverse" if absorbing else "substitution or cramer"
 
 
 def does_not_apply(

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from ..errors import InputError, Place
-from ..model.asked import read_or_advise
 from ..model.chain import Chain
 from ..model.customary import in_our_words, own_names
-from ..model.meant import cure_for
+from ..model.likely_questions import cure_for
+from ..model.question_errors import read_or_advise
 from ..notation.build import of_states
 from ..notation.printer import plain
 from ..notation.quantities import WORDS
@@ -24,6 +24,14 @@ class Question:
     expr: Expr
     word: str = ""
     place: Place | None = None
+
+
+@dataclass(frozen=True)
+class Request:
+    chain: Chain
+    asked: Sequence[Quantity]  # all that stand in the questions
+    words: Collection[str]  # such as "classes" and "durations"
+    digits: int
 
 
 def default_finds(chain: Chain) -> tuple[str, ...]:

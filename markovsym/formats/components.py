@@ -10,7 +10,7 @@ from ..errors import InputError, Place, Problem
 from ..model.components import CommonCause, Load, Part, System
 from ..model.components.public import FIELDS, part_of
 from ..model.components.rules import ReadExpression, read_crews, read_rule, shifted, write_rule
-from ..model.draft import Entry, Name
+from ..model.draft import Entry, TypedName
 from ..model.spelling import suggestion
 from ..model.typed import read_expression
 from ..notation.parse import parse_expression
@@ -108,7 +108,7 @@ def _listed(text: str) -> tuple[str, ...]:
 
 
 def _as_typed(key: str, text: str, place: Place | None) -> Entry:
-    return Entry((Name(key),), read_expression(text, place), place, text.strip())
+    return Entry((TypedName(key),), read_expression(text, place), place, text.strip())
 
 
 def _fields(

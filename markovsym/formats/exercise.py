@@ -7,7 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ..errors import InputError, Place
-from ..model.exercise import Exercise, Paragraph, Part, Range
+from ..model.exercise import Exercise, ExercisePart, Paragraph, Range
 from ..notation.parse import canonical_name, parse_expression
 from ..notation.printer import plain
 from ..notation.tree import Expr
@@ -48,7 +48,7 @@ def write_lines(exercise: Exercise) -> list[str]:
     return lines
 
 
-def _part(text: str, place: Place | None) -> Part:
+def _part(text: str, place: Place | None) -> ExercisePart:
     asked, _, wording = (piece.strip() for piece in text.partition(":"))
     found = _MARKS.search(asked)
     quantity = asked[: found.start()].strip() if found else asked
@@ -58,7 +58,7 @@ def _part(text: str, place: Place | None) -> Part:
         raise InputError("This part names no quantity.", cure, place)
     if not marks or re.search(r",\s*[-\d.]+$|\b(marks?|points?)$", quantity, re.IGNORECASE):
         raise InputError("The marks of this part cannot be read as a number above 0.", cure, place)
-    return Part(quantity, marks, wording, place)
+    return ExercisePart(quantity, marks, wording, place)
 
 
 def _range(text: str, place: Place | None) -> Range:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..model.draft import Draft, Entry, Name
+from ..model.draft import Draft, Entry, TypedName
 from ..model.objects import Objects, one_or_many
 from ..model.typed import is_discrete
 from .markov import read_start
@@ -45,6 +45,6 @@ def _span(flag: str, given: Any) -> Span:
     return Span(line, line).cut(len(flag) + 2)
 
 
-def _states(flag: str, given: Any) -> list[Name] | None:
+def _states(flag: str, given: Any) -> list[TypedName] | None:
     items = [] if given is None else one_or_many(given)
     return [item.name() for each in items for item in _span(flag, each).items()] or None

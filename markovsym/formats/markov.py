@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from ..errors import InputError, Place
 from ..model.chain import Lifetime
-from ..model.draft import Draft, Entry, Name, TooManyProblems
+from ..model.draft import Draft, Entry, TooManyProblems, TypedName
 from ..model.matrix import add_matrix, infer_time
 from ..model.spelling import KEYWORD_FOR, closest
 from ..model.typed import checked_name, decimal_points, is_discrete, read_name
@@ -51,7 +51,7 @@ def read_markov(
     text: str, file: str | None = None, discrete: bool | None = None, rescale: bool = False
 ) -> Draft:
     """`text` has been through `decode.clean`. `discrete` overrides its `time:` line."""
-    reader = _Reader(Draft(file, rescale=rescale))
+    reader = _ModelReader(Draft(file, rescale=rescale))
     faulty = []
     for number, raw in enumerate(text.split("\n"), 1):
         if (line := _without_comment(raw, number, file)) and not reader.takes(line):
@@ -86,7 +86,7 @@ def _advise(draft: Draft, line: Span) -> None:
     named = draft.states or [name for arrow in draft.arrows for name in arrow.names]
     states = list(dict.fromkeys(name.text for name in named))
     for guess in likely_lines(line.text, states):
-        reader = _Reader(Draft())
+        reader = _ModelReader(Draft())
         spans = filter(None, (_without_comment(each, 1, None) for each in guess))
         if guess != [line.text] and all(map(reader.takes, spans)) and fits(reader.draft, states):
             cure = cure_by(guess, line.text, problem.cure)
@@ -103,7 +103,7 @@ def _without_comment(raw: str, number: int, file: str | None) -> Span | None:
     return line if line.text else None
 
 
-class _Reader:
+class _ModelReader:
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
         self.system: list[tuple[str, Place]] = []
@@ -190,7 +190,7 @@ class _Reader:
             raise InputError("This arrow has no colon and rate.", AN_ARROW, end.place)
         self.draft.arrows.append(self.entry((ends[0].name(), ends[1].name()), _unclosed(body)))
 
-    def entry(self, names: tuple[Name, ...], amount: Span) -> Entry:
+    def entry(self, names: tuple[TypedName, ...], amount: Span) -> Entry:
         place = amount.place
         try:
             if "//" in amount.text:
@@ -214,7 +214,7 @@ class _Reader:
             if function := re.fullmatch(r"(\w+) ?\([tn]\)", left.text):
                 cure = f"Remove this line, and write '({right.text})' in the rates in its place."
                 raise InputError(f"{function[0]} is a function, not a value.", cure, left.place)
-            name = Name(read_name(left.text, left.place), left.place)
+            name = TypedName(read_name(left.text, left.place), left.place)
             if name.text.lower() == "time" and (kind := _KIND_OF_TIME.search(right.text)):
                 cure = f"Write 'time: {kind[0].lower()}'."
                 raise InputError("A keyword takes a colon, not '='.", cure, left.place)
@@ -276,7 +276,7 @@ class _Reader:
 
     def probability(self, body: Span) -> None:
         self.draft.probabilities += [
-            Name(read_name(i.text, i.place), i.place) for i in body.items()
+            TypedName(read_name(i.text, i.place), i.place) for i in body.items()
         ]
 
     def find(self, body: Span) -> None:
@@ -314,7 +314,7 @@ class _Reader:
             raise InputError("A lifetime has one range of t.", cure, since[1].place)
         bound = since[0].expression() if since else ZERO
         self.draft.lifetime = Lifetime(given, formula.expression(), bound)  # type: ignore[arg-type]
-        self.draft.fields += [self.entry((Name(given),), part) for part in (formula, *since)]
+        self.draft.fields += [self.entry((TypedName(given),), part) for part in (formula, *since)]
 
     def finished(self) -> Draft:
         draft = self.draft
@@ -354,7 +354,7 @@ def _scaled(cell: Entry, factor: Expr) -> Entry:
     return cell._replace(amount=worked_out(mul(factor, cell.amount)))
 
 
-def read_start(body: Span, entry: Callable[[tuple[Name, ...], Span], Entry]) -> list[Entry]:
+def read_start(body: Span, entry: Callable[[tuple[TypedName, ...], Span], Entry]) -> list[Entry]:
     """`A`, or `A = q, B = 1 - q`."""
     items = [_assignment(item) for item in body.split()]
     if len(items) == 1 and items[0][1] is None:
@@ -368,13 +368,13 @@ def read_start(body: Span, entry: Callable[[tuple[Name, ...], Span], Entry]) -> 
     return entries
 
 
-def read_quantities(body: Span) -> list[Name]:
+def read_quantities(body: Span) -> list[TypedName]:
     """`MTTF, R(0,5)`, whose decimal comma becomes a point."""
 
     def with_point(argument: re.Match[str]) -> str:
         return decimal_points(argument[0], body.place)
 
-    return [Name(_AT_A_NUMBER.sub(with_point, item.text), item.place) for item in body.split()]
+    return [TypedName(_AT_A_NUMBER.sub(with_point, item.text), item.place) for item in body.split()]
 
 
 def _unclosed(span: Span) -> Span:

@@ -6,7 +6,7 @@ import re
 
 from ..errors import InputError, Problem
 from ..model.arrows import check_state_count
-from ..model.draft import MOST_PROBLEMS, Name
+from ..model.draft import MOST_PROBLEMS, TypedName
 from .pasted import Pasted, unwrapped
 from .spans import Span
 
@@ -31,7 +31,7 @@ def rows_of(lines: list[Span]) -> Pasted:
     return pasted if pasted and (len(pasted.rows) > 1 or len(lines) == 1) else plain
 
 
-def split_rows(rows: list[Span]) -> tuple[list[Name] | None, list[list[Span]]]:
+def split_rows(rows: list[Span]) -> tuple[list[TypedName] | None, list[list[Span]]]:
     """The labels, if they stand above the columns and again before the rows, and the cells."""
     if not rows:
         raise InputError("The matrix has no rows.", "Write one row a line below 'matrix:'.")

@@ -7,12 +7,12 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ..errors import InputError, Place, Problem
-from ..model.asked import check_quantity
 from ..model.doubts.amount import OTHER
 from ..model.doubts.amounts import doubts_about_amounts
 from ..model.doubts.questions import doubts_about
-from ..model.draft import Entry, Name, Problems
+from ..model.draft import Entry, Problems, TypedName
 from ..model.public import Model, model_of
+from ..model.question_errors import check_quantity
 from ..model.typed import read_name
 from ..model.validate import with_values
 from ..notation.parse import parse_quantity
@@ -44,7 +44,7 @@ def with_settings(model: Model, settings: Sequence[str], quantities: Iterable[st
                     cause = f"{name} is set more than once, and only '{item.text}' is used."
                     doubts.append(Problem(cause, "To have each, run once for each.", item.place))
                 values[name], typed[name] = right.expression(), right.text
-                entries.append(Entry((Name(name),), values[name], right.place, right.text))
+                entries.append(Entry((TypedName(name),), values[name], right.place, right.text))
     problems.raise_any()
     asked: set[str] = set()
     for quantity in quantities:

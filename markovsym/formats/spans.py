@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..errors import InputError, Place
-from ..model.draft import Name
+from ..model.draft import TypedName
 from ..model.typed import checked_name, read_expression
 from ..notation.tree import Expr
 
@@ -82,7 +82,7 @@ class Span(NamedTuple):
             )
         return read_expression(self.text, self.place)
 
-    def name(self) -> Name:
+    def name(self) -> TypedName:
         """The name of a state or a reward. Quotes let it hold commas, colons and arrows."""
         text = " ".join(unquoted(self.text).split())
         if not text:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from .. import limits
 from ..errors import InputError, Place
-from ..model.draft import Name
+from ..model.draft import TypedName
 from ..model.spelling import listed, suggestion
 from ..model.typed import checked_name
 
@@ -48,14 +48,14 @@ class Row:
             end = start + len(text)
         return Place(self.file, self.number, start + 1, self.line)
 
-    def name(self, column: int) -> Name:
+    def name(self, column: int) -> TypedName:
         return checked_name(" ".join(self.cell(column).split()), self.place())
 
 
 @dataclass(frozen=True)
 class Layout:
     above: list[Row]
-    states: list[Name] | None
+    states: list[TypedName] | None
     body: list[Row]
     columns: list[int]  # in the order of the body's rows
     remarks: tuple[str, ...] = ()

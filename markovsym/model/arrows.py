@@ -14,7 +14,7 @@ from ..errors import LimitError, Place
 from ..notation.build import add, is_zero
 from ..notation.tree import ONE, ZERO, Expr
 from .chain import Arrow, Total
-from .draft import Draft, Name
+from .draft import Draft, TypedName
 from .ranges import divides_by_zero, is_plainly_positive
 from .spelling import as_list, as_start, suggestion
 
@@ -44,14 +44,14 @@ def listed_states(draft: Draft) -> dict[str, Place | None]:
     return states
 
 
-def is_state(name: Name, states: dict[str, Place | None], draft: Draft) -> bool:
+def is_state(name: TypedName, states: dict[str, Place | None], draft: Draft) -> bool:
     """Whether a name is one of the states. If not, that is noted."""
     if name.text not in states and not (draft.states is None and draft.may_hide(name.text)):
         draft.problems.add(f"Unknown state '{name.text}'.", _cure(name, states, draft), name.place)
     return name.text in states
 
 
-def _cure(name: Name, states: Collection[str], draft: Draft) -> str:
+def _cure(name: TypedName, states: Collection[str], draft: Draft) -> str:
     is_start = any(name in entry.names for entry in draft.start)
     is_end = any(name in entry.names for entry in islice(draft.arrows, 1000))
     if meant := (is_start and as_start(name.text, states)) or as_list(name.text, states):

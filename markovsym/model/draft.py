@@ -17,7 +17,7 @@ from .exercise import Exercise
 MOST_PROBLEMS = 25
 
 
-class Name(NamedTuple):
+class TypedName(NamedTuple):
     text: str
     place: Place | None = None
 
@@ -25,7 +25,7 @@ class Name(NamedTuple):
 class Entry(NamedTuple):
     """An amount that belongs to one name (a state or a parameter) or to the two of an arrow."""
 
-    names: tuple[Name, ...]
+    names: tuple[TypedName, ...]
     amount: Expr | None  # None where it could not be read, which is reported already
     place: Place | None = None
     text: str = ""  # the amount as typed
@@ -74,23 +74,23 @@ class Draft:
     unit: str = ""
     discrete: bool = False
     time_is_given: bool = False
-    states: list[Name] | None = None
+    states: list[TypedName] | None = None
     # Self-loops included: a stated probability of staying, or a generator's diagonal.
     arrows: list[Entry] = field(default_factory=list)
     from_matrix: bool = False
     rescale: bool = False  # whether rows that were rounded by hand are accepted
     start: list[Entry] = field(default_factory=list)
-    up: list[Name] | None = None
-    down: list[Name] | None = None
+    up: list[TypedName] | None = None
+    down: list[TypedName] | None = None
     values: list[Entry] = field(default_factory=list)
-    probabilities: list[Name] = field(default_factory=list)
+    probabilities: list[TypedName] = field(default_factory=list)
     rewards: dict[str, list[Entry]] = field(default_factory=dict)  # and counts
     lifetime: Lifetime | None = None
     system: System | None = None
     # The amounts of a lifetime and of components as typed, each named by its keyword or field.
     fields: list[Entry] = field(default_factory=list)
     exercise: Exercise = field(default_factory=Exercise)
-    find: list[Name] = field(default_factory=list)
+    find: list[TypedName] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     places: dict[object, Place] = field(default_factory=dict)  # of each keyword's line
     warnings: list[Problem] = field(default_factory=list)

@@ -16,7 +16,7 @@ class Paragraph:
 
 
 @dataclass(frozen=True)
-class Part:
+class ExercisePart:
     quantity: str  # as in a find line; it may hold placeholders
     marks: Fraction = Fraction(1)
     wording: str = ""
@@ -38,5 +38,5 @@ class Range:
 @dataclass(frozen=True)
 class Exercise:
     question: tuple[Paragraph, ...] = ()
-    parts: tuple[Part, ...] = ()
+    parts: tuple[ExercisePart, ...] = ()
     ranges: tuple[Range, ...] = ()

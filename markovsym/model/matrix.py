@@ -9,7 +9,7 @@ from ..notation.build import add, is_zero, sub
 from ..notation.tree import ONE, ZERO, Expr, Neg
 from ..notation.walk import free_names
 from .arrows import check_state_count, is_nil
-from .draft import MOST_PROBLEMS, Draft, Entry, Name
+from .draft import MOST_PROBLEMS, Draft, Entry, TypedName
 from .ranges import divides_by_zero, shown
 from .rounding import RESCALE, is_rounded, mended, rescaled, say_rescaled
 
@@ -20,7 +20,7 @@ def add_matrix(draft: Draft, cells: Cells) -> None:
     """Give the draft the arrows of a matrix. Validation checks its rows."""
     check_state_count(len(cells), cells[0][0].place)
     if draft.states is None:
-        draft.states = [Name(str(i), row[0].place) for i, row in enumerate(cells, 1)]
+        draft.states = [TypedName(str(i), row[0].place) for i, row in enumerate(cells, 1)]
     if len(draft.states) != len(cells):
         cause = f"{len(draft.states)} states are named, but the matrix has {len(cells)} rows."
         place = draft.states[0].place if draft.states else None

@@ -15,7 +15,7 @@ from ..errors import InputError, Place
 from ..notation.build import number
 from ..notation.parse import canonical_name
 from ..notation.tree import Expr
-from .draft import Draft, Entry, Name
+from .draft import Draft, Entry, TypedName
 from .typed import read_expression, read_name
 
 
@@ -42,7 +42,7 @@ class Objects:
     def copy(self) -> Objects:
         return Objects(dict(self.symbols), dict(self.state_symbols))
 
-    def state(self, given: Any) -> Name:
+    def state(self, given: Any) -> TypedName:
         is_symbol = getattr(given, "is_Symbol", False)
         if not (is_symbol or isinstance(given, str | Integral)) or not str(given).strip():
             cure = "A state is a sympy symbol, a string or an integer."
@@ -50,14 +50,14 @@ class Objects:
         name = unicodedata.normalize("NFC", " ".join(str(getattr(given, "name", given)).split()))
         if is_symbol:
             self.state_symbols.setdefault(name, given)
-        return Name(name)
+        return TypedName(name)
 
-    def states(self, given: Any) -> list[Name]:
+    def states(self, given: Any) -> list[TypedName]:
         return [self.state(state) for state in one_or_many(given)]
 
-    def parameter(self, given: Any) -> Name:
+    def parameter(self, given: Any) -> TypedName:
         """A name on the left of a value. Any symbol of that name will do for it."""
-        return Name(read_name(str(getattr(given, "name", given))))
+        return TypedName(read_name(str(getattr(given, "name", given))))
 
     def amount(self, given: Any) -> Expr:
         if isinstance(given, Expr):
@@ -91,7 +91,7 @@ class Objects:
                 )
         return expr
 
-    def entry(self, names: tuple[Name, ...], given: Any, draft: Draft) -> Entry:
+    def entry(self, names: tuple[TypedName, ...], given: Any, draft: Draft) -> Entry:
         with draft.problems.noting():
             return Entry(names, self.amount(given), None, given if isinstance(given, str) else "")
         return Entry(names, None)

@@ -10,7 +10,7 @@ from ..errors import InputError, Problem
 from ..notation.tree import ONE
 from .chain import Chain, Lifetime
 from .components.public import Component, system_of
-from .draft import Draft, Entry, Name
+from .draft import Draft, Entry, TypedName
 from .matrix import add_bare_matrix
 from .objects import Objects, one_or_many, pairs
 from .typed import is_discrete
@@ -92,7 +92,7 @@ class Model:
             draft.rewards.setdefault(str(name), []).extend(
                 objects.arrows(amounts, "a count", draft)
             )
-        draft.find = [Name(str(quantity)) for quantity in one_or_many(find)]
+        draft.find = [TypedName(str(quantity)) for quantity in one_or_many(find)]
         self._chain = validated(draft)
         self._objects = objects
         warn_of(self._chain.warnings)

@@ -12,8 +12,8 @@ from ..notation.dialect import Dialect
 from ..notation.parse import parse_expression
 from ..notation.tree import FUNCTIONS, Const, Expr, Sym
 from ..notation.walk import free_names
-from .draft import Name
-from .growth import check_expansion
+from .draft import TypedName
+from .size_limits import check_expansion
 from .spelling import closest
 from .units import spelled_for_the_grammar
 
@@ -73,12 +73,12 @@ def _moved(place: Place | None, offset: int) -> Place | None:
     return replace(place, column=(place.column or 1) + offset) if place else None
 
 
-def checked_name(text: str, place: Place | None) -> Name:
+def checked_name(text: str, place: Place | None) -> TypedName:
     """The name, unless it is too long."""
     if len(text) > limits.NAME_CHARACTERS:
         cause = f"This name is past the limit of {limits.NAME_CHARACTERS} characters."
         raise LimitError(cause, "Shorten it.", place)
-    return Name(text, place)
+    return TypedName(text, place)
 
 
 # A large model repeats a few rates thousands of times.

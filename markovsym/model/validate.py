@@ -13,14 +13,14 @@ from ..notation.tree import ONE, Expr
 from ..notation.walk import children, free_names
 from .advice import advice, names_in_use
 from .arrows import is_nil, is_state, listed_states, rates_of
-from .asked import check_quantity
 from .chain import Arrow, Chain, Reward, Total
 from .components.build import built
 from .doubts.amount import MEAN_TIME, OTHER, RATE
 from .doubts.amounts import doubts_about_amounts
 from .doubts.questions import doubts_about
 from .doubts.states import doubts_about_names, doubts_about_states
-from .draft import Draft, Entry, Name, Problems
+from .draft import Draft, Entry, Problems, TypedName
+from .question_errors import check_quantity
 from .ranges import check_ranges, check_total, shown, written_in
 from .rounding import RESCALE, is_rounded, mend_arrows, mend_start
 from .spelling import KEYWORD_FOR, listed, suggestion
@@ -116,7 +116,9 @@ def with_values(
     entries = []
     for name, value in values.items():
         if name in known or name in (chain.clock, "s"):
-            entries.append(Entry((Name(name),), value, None, (typed or {}).get(name, plain(value))))
+            entries.append(
+                Entry((TypedName(name),), value, None, (typed or {}).get(name, plain(value)))
+            )
         else:
             cure = suggestion(name, sorted({*chain.parameters, *chain.values}), "parameters")
             problems.add(f"The model has no parameter '{name}'.", cure)

@@ -13,8 +13,8 @@ from ..notation.tree import ONE, Add, Div, Expr, Mul, Neg, Pow, Sym
 from ..notation.walk import children, free_names, nodes
 from .chain import Chain
 from .draft import Entry, Problems
-from .growth import check_nesting, check_with_values
 from .ranges import divides_by_zero
+from .size_limits import check_nesting, check_with_values
 from .units import converted, dimension, unit_named, units_in, worked_out
 
 _RESERVED = {"t": "time", "s": "the Laplace variable", "n": "the step number in discrete time"}

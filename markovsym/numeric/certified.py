@@ -18,8 +18,8 @@ from ..algebra.quadrature.asymptotics import Beyond, X, end_integral, times
 from ..algebra.quadrature.integral import between, reaches
 from ..algebra.quadrature.integrand import Analytic, NotCertified, Term, in_log_time
 from .collocation import Arrow, Collocation, Panel
+from .constant_rates import key_of, total
 from .graph import closed_classes, reach
-from .instance import key_of, total
 
 PRECISIONS = 256, 512  # for about 20 and 40 digits
 _EARLIEST, _LATEST = 3, 400  # logarithms of the times between which a limit must show itself

@@ -21,7 +21,7 @@ from ..algebra.quadrature.integral import TooCostlyError
 from ..errors import InputError
 from ..model.chain import Chain
 from ..notation.tree import DT, Add, Apply, Expr, Matrix, Quantity, SmallO, Sym
-from .meaning import QUADRATURE, QUANTITY, ROUNDED, SMALL_O, Definitions, Meaning
+from .lines import QUADRATURE, QUANTITY, ROUNDED, SMALL_O, Definitions, Meaning
 from .oracle import is_integrated
 from .points import Point, points_of
 from .radau import FLOOR
@@ -35,7 +35,7 @@ _ORDERS = {"<": {-1}, "≤": {-1, 0}, ">": {1}, "≥": {1, 0}}
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Comparison:
     """`holds` is None where a side has no value, and then `reason` says why."""
 
     holds: bool | None
@@ -97,7 +97,7 @@ class Judge:
             meaning = self._meaning(point, loose, SMALL_O in self._definitions.needs(expr))
             return meaning.value(expr, meaning.root)
 
-    def compare(self, left: Expr, sign: str, right: Expr, at_values: bool = False) -> Outcome:
+    def compare(self, left: Expr, sign: str, right: Expr, at_values: bool = False) -> Comparison:
         """Whether `left sign right` holds for all parameters, or at the model's values."""
         needs = self._definitions.needs(left) | self._definitions.needs(right)
         if sign == "≈" and DT.name in needs and SMALL_O not in needs:
@@ -115,10 +115,10 @@ class Judge:
                 if not outcome:
                     return outcome
         except InputError as error:
-            return Outcome(None, reason=error.problems[0].cause)
+            return Comparison(None, reason=error.problems[0].cause)
         except TooCostlyError as error:
-            return Outcome(None, reason=error.problems[0].cause, past_limit=True)
-        return Outcome(True)
+            return Comparison(None, reason=error.problems[0].cause, past_limit=True)
+        return Comparison(True)
 
     def _holds_early(
         self, left: Expr, sign: str, right: Expr, needs: frozenset[str], point: Point
@@ -165,7 +165,7 @@ class Judge:
 
     def _at(
         self, point: Point, left: Expr, sign: str, right: Expr, needs: frozenset[str]
-    ) -> Outcome:
+    ) -> Comparison:
         slow = QUADRATURE in needs or (self._integrated and QUANTITY in needs)
         for precision in _QUADRATURE_PRECISIONS if slow else _PRECISIONS:
             with working_precision(precision):
@@ -184,10 +184,10 @@ class Judge:
                     orders = [0 if _meet(*p) else o for p, o in zip(loose, orders, strict=True)]
                 wrong = [k for k, order in enumerate(orders) if order not in _ORDERS.get(sign, {0})]
                 if bool(wrong) == (sign == "≠"):
-                    return Outcome(True)
+                    return Comparison(True)
                 known = {**meaning.root.values, **meaning.others}
                 where = {name: describe(value) for name, value in known.items() if name in needs}
-                return Outcome(False, where, *_told_apart(*pairs[wrong[0] if wrong else 0]))
+                return Comparison(False, where, *_told_apart(*pairs[wrong[0] if wrong else 0]))
         raise Undefined("The two sides could not be computed accurately enough to compare them.")
 
 

@@ -19,7 +19,7 @@ from typing import Any
 from ..errors import InputError
 from ..model.components import Gate, Rule
 from ..model.components.plant import Plant
-from ..model.quantities import COMPARISONS
+from ..model.selectors import COMPARISONS
 from ..notation.tree import Condition, Expr
 
 Totals = tuple[int, ...]

@@ -10,13 +10,13 @@ from math import inf
 from flint import acb, arb, fmpq
 
 from ..algebra import balls_arithmetic as ops
-from ..algebra.balls import Evaluator, Scope, Standard
+from ..algebra.balls import Evaluator, Standard, SymbolValues
 from ..algebra.balls_arithmetic import Undefined, Value
 from ..model.chain import Lifetime
 from ..notation.build import add, div, exp, mul, neg, number, power
 from ..notation.tree import ONE, At, Derivative, Expr, Integral, S, Sym, T
 from ..notation.walk import substitute
-from .varying import ChangingRates, Varying
+from .changing_rates import ChangingRates, Varying
 
 # No model can spell these names.
 _LOWER, _UPPER, _SINCE, _KNOWN = map(Sym, ("_lower", "_upper", "_since", "_known"))
@@ -26,7 +26,7 @@ _WORKING, _FAILED = 0, 1
 class Life(Evaluator):
     """At one point of the parameters."""
 
-    def __init__(self, lifetime: Lifetime, point: Scope, standard: Standard) -> None:
+    def __init__(self, lifetime: Lifetime, point: SymbolValues, standard: Standard) -> None:
         super().__init__(standard)
         self._given, self._formula = lifetime.given, lifetime.formula
         self._since = self.value(lifetime.since, point)
@@ -38,11 +38,13 @@ class Life(Evaluator):
     def _value_at(self, expr: Expr, time: Value) -> Value:
         return self.value(At(expr, T, _UPPER), self._point.bind(_UPPER.name, time))
 
-    def _area(self, expr: Expr, lower: Value, upper: Value, scope: Scope | None = None) -> Value:
+    def _area(
+        self, expr: Expr, lower: Value, upper: Value, scope: SymbolValues | None = None
+    ) -> Value:
         ends = (scope or self._point).bind(_LOWER.name, lower).bind(_UPPER.name, upper)
         return self.value(Integral(expr, T, _LOWER, _UPPER), ends)
 
-    def _as_chain(self, rate: Expr, point: Scope) -> ChangingRates:
+    def _as_chain(self, rate: Expr, point: SymbolValues) -> ChangingRates:
         """One unit that fails at this rate. Its clock starts when the formula does."""
         shifted = substitute(rate, {T.name: add(T, _SINCE)})
         return ChangingRates({(_WORKING, _FAILED): shifted}, [fmpq(1), fmpq(0)], point)
@@ -56,7 +58,7 @@ class Life(Evaluator):
         rate = div(self._formula, add(ONE, T)) if self._given == "reliability" else self._formula
         return self._as_chain(rate, self._point)
 
-    def landmarks(self, node: Integral, upper: Value, scope: Scope) -> Sequence[Value]:
+    def landmarks(self, node: Integral, upper: Value, scope: SymbolValues) -> Sequence[Value]:
         if self._is_early(upper):
             return ()
         later = self._unit.landmarks(ops.plus(upper, -self._since))

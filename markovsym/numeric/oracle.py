@@ -16,10 +16,10 @@ from typing import Any, TypeVar
 from flint import acb, ctx, fmpq
 
 from ..algebra import balls_arithmetic as ops
-from ..algebra.balls import Evaluator, Scope, Standard
+from ..algebra.balls import Evaluator, Standard, SymbolValues
 from ..algebra.balls_arithmetic import Undefined, Value
 from ..model.chain import Chain
-from ..model.quantities import states_of
+from ..model.selectors import states_of
 from ..notation.tree import (
     FUNCTIONS,
     At,
@@ -34,12 +34,12 @@ from ..notation.tree import (
     Sym,
 )
 from ..notation.walk import free_names, nodes, quantities_in, substitute
-from .instance import Instance, Rows, key_of
+from .changing_rates import ChangingRates, Stepwise, Varying
+from .constant_rates import Instance, Rows, key_of
 from .lifetime import Life
+from .pade import SecondInstance
 from .quantities import TrueValue, ratio
 from .radau import ACCURACY
-from .second import SecondInstance
-from .varying import ChangingRates, Stepwise, Varying
 
 Built = TypeVar("Built")
 
@@ -77,7 +77,7 @@ class Oracle(Evaluator):
         self._parameters = frozenset(chain.parameters)
         self._integrated = is_integrated(chain)
 
-    def quantity(self, node: Quantity, scope: Scope) -> Value:
+    def quantity(self, node: Quantity, scope: SymbolValues) -> Value:
         at = None if node.at is None else ops.scalar(self.value(node.at, scope))
         if self.chain.lifetime:
             return self._life(scope).answer(node.name, at, node.transform)
@@ -97,7 +97,7 @@ class Oracle(Evaluator):
         modelled = name in self._parameters and any(isinstance(n, Quantity) for n in nodes(expr))
         return modelled or super().mentions(expr, name)
 
-    def landmarks(self, node: Integral, upper: Value, scope: Scope) -> Sequence[Value]:
+    def landmarks(self, node: Integral, upper: Value, scope: SymbolValues) -> Sequence[Value]:
         quantities = quantities_in(node.operand)
         if node.variable.name in self._parameters or not (quantities or self._integrated):
             return ()
@@ -112,7 +112,7 @@ class Oracle(Evaluator):
         down = _numbered(self.chain, States(tuple(self.chain.down))) if until_failure else ()
         return self._changing(self.chain, scope).stopped(frozenset(down)).landmarks(upper)
 
-    def _call(self, node: Call, scope: Scope) -> Value:
+    def _call(self, node: Call, scope: SymbolValues) -> Value:
         """Where only the values mention the variable of diff or leading, they follow it."""
         operand, variable = node.arguments[0], node.arguments[-1]
         if node.function in FUNCTIONS or not isinstance(variable, Sym):
@@ -124,7 +124,7 @@ class Oracle(Evaluator):
                     operand = At(operand, Sym(name), value)
         return super()._call(Call(node.function, (operand, variable)), scope)
 
-    def _derivative(self, node: Derivative, scope: Scope) -> Value:
+    def _derivative(self, node: Derivative, scope: SymbolValues) -> Value:
         slope = super()._derivative(node, scope)
         if not self._integrated or scope.zoom or isinstance(slope, (float, *ops.MATRICES)):
             return slope
@@ -133,7 +133,9 @@ class Oracle(Evaluator):
         error = ops.magnitude(slope) * ACCURACY + acb(level).rad() / scale**node.order
         return ops.widen(slope, 10 * error)
 
-    def _at_point(self, what: object, scope: Scope, build: Callable[[Scope], Built]) -> Built:
+    def _at_point(
+        self, what: object, scope: SymbolValues, build: Callable[[SymbolValues], Built]
+    ) -> Built:
         """Something that depends only on the parameters, built once for each point."""
         while scope.outer is not None and scope.bound not in self._parameters:
             scope = scope.outer
@@ -143,29 +145,29 @@ class Oracle(Evaluator):
             if key not in solved:
                 if len(solved) >= _REMEMBERED:
                     del solved[next(iter(solved))]
-                solved[key] = build(Scope(values))
+                solved[key] = build(SymbolValues(values))
             scope.memo[what, ctx.prec] = solved[key]
         return scope.memo[what, ctx.prec]
 
-    def _life(self, scope: Scope) -> Life:
+    def _life(self, scope: SymbolValues) -> Life:
         lifetime = self.chain.lifetime
         assert lifetime is not None
         return self._at_point(
             ("life", scope.zoom, self.standard),
             scope,
-            lambda point: Life(lifetime, Scope(point.values, scope.zoom), self.standard),
+            lambda point: Life(lifetime, SymbolValues(point.values, scope.zoom), self.standard),
         )
 
-    def _changing(self, chain: Chain, scope: Scope) -> ChangingRates:
+    def _changing(self, chain: Chain, scope: SymbolValues) -> ChangingRates:
         index = chain.states.index
 
-        def build(point: Scope) -> ChangingRates:
+        def build(point: SymbolValues) -> ChangingRates:
             rates = {(index(i), index(j)): rate for (i, j), rate in chain.rates.items()}
             return ChangingRates(rates, _start(chain, point), point, chain.clock)
 
         return self._at_point("rates", scope, build)
 
-    def _numbers(self, chain: Chain, scope: Scope) -> Instance | Varying:
+    def _numbers(self, chain: Chain, scope: SymbolValues) -> Instance | Varying:
         if chain.time_dependent:
             rates = self._changing(chain, scope)
             return (Stepwise if chain.discrete else Varying)(rates, self.standard, scope.zoom > 0)
@@ -174,7 +176,7 @@ class Oracle(Evaluator):
             kind, scope, lambda at: kind(rows_of(chain, at), _start(chain, at), chain.discrete)
         )
 
-    def chain_at(self, scope: Scope) -> Chain:
+    def chain_at(self, scope: SymbolValues) -> Chain:
         """The chain itself, or for a symbolic number of units the chain of that many."""
         if self.chain.states or not self.chain.integers:
             return self.chain
@@ -182,22 +184,24 @@ class Oracle(Evaluator):
         counts = tuple((name, ops.integer(self.value(Sym(name), scope))) for name in names)
         return _listed(self.chain, counts)
 
-    def _select(self, chain: Chain, selector: States | Condition, scope: Scope) -> frozenset[int]:
+    def _select(
+        self, chain: Chain, selector: States | Condition, scope: SymbolValues
+    ) -> frozenset[int]:
         if chain.system and isinstance(selector, States):
             selector = States(tuple(self._state(name, scope) for name in selector.names))
         return _numbered(chain, selector)
 
-    def _state(self, name: str, scope: Scope) -> str:
+    def _state(self, name: str, scope: SymbolValues) -> str:
         """The states of a built chain are numbers, so `i-1` is the state of that number."""
         if not (match := _INDEXED_STATE.fullmatch(name)):
             return name
         return str(ops.integer(self.value(Sym(match[1]), scope)) + int(match[2] or 0))
 
-    def _of_fleet(self, node: Quantity, at: Value | None, scope: Scope) -> Value:
+    def _of_fleet(self, node: Quantity, at: Value | None, scope: SymbolValues) -> Value:
         from ..model.components.build import plant_of
         from .fleet import Fleet, Region
 
-        def build(point: Scope) -> Fleet:
+        def build(point: SymbolValues) -> Fleet:
             return Fleet(plant_of(self.chain), lambda expr: _PLAIN.value(expr, point))
 
         fleet = self._at_point("fleet", scope, build)
@@ -239,7 +243,7 @@ class Oracle(Evaluator):
         raise Undefined(f"{node.name} is not computed for a system with so many states.")
 
 
-def rows_of(chain: Chain, point: Scope) -> Rows:
+def rows_of(chain: Chain, point: SymbolValues) -> Rows:
     """The rates at a point, which holds the time if they depend on it."""
     index = {state: i for i, state in enumerate(chain.states)}
     rows: list[dict[int, Value]] = [{} for _ in chain.states]
@@ -249,7 +253,7 @@ def rows_of(chain: Chain, point: Scope) -> Rows:
     return rows
 
 
-def _start(chain: Chain, point: Scope) -> list[Value]:
+def _start(chain: Chain, point: SymbolValues) -> list[Value]:
     return [
         _PLAIN.value(chain.start[state], point) if state in chain.start else fmpq(0)
         for state in chain.states

@@ -12,7 +12,7 @@ from random import Random
 from flint import acb
 
 from ..algebra import balls_arithmetic as ops
-from ..algebra.balls import Evaluator, Scope
+from ..algebra.balls import Evaluator, SymbolValues
 from ..algebra.balls_arithmetic import Undefined, Value
 from ..algebra.precision import working_precision
 from ..errors import InputError
@@ -20,7 +20,7 @@ from ..model.chain import Chain
 from ..notation.build import number
 from ..notation.tree import Expr
 from ..notation.walk import free_names, substitute
-from .instance import total
+from .constant_rates import total
 from .oracle import Oracle, rows_of
 
 COUNT = 3
@@ -40,10 +40,12 @@ class Point:
     origin: Fraction = Fraction(0)  # times come after it
     fixed: Mapping[str, Fraction] = field(default_factory=dict)
 
-    def scope(self) -> Scope:
+    def scope(self) -> SymbolValues:
         """The parameters at the working precision."""
         given = self.parameters.items()
-        return Scope({name: Evaluator().value(value, Scope({})) for name, value in given})
+        return SymbolValues(
+            {name: Evaluator().value(value, SymbolValues({})) for name, value in given}
+        )
 
     def other(self, name: str) -> Fraction:
         """The value of a symbol that is no parameter: a time, a step, s, an index."""

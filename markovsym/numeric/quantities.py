@@ -12,8 +12,8 @@ from ..algebra import balls_arithmetic as ops
 from ..algebra.balls_arithmetic import Undefined, Value
 from ..model.chain import Chain, Reward
 from ..notation.tree import Condition, Expr, Flow, Quantity, States
-from .instance import Instance, total
-from .varying import Varying
+from .changing_rates import Varying
+from .constant_rates import Instance, total
 
 Select = Callable[[States | Condition], frozenset[int]]
 

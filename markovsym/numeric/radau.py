@@ -18,8 +18,8 @@ from flint import acb, arb, arb_mat, ctx, fmpq, fmpq_poly
 from ..algebra import balls_arithmetic as ops
 from ..algebra.balls_arithmetic import Undefined, Value
 from .collocation import too_abrupt
+from .constant_rates import Rows, key_of, total
 from .graph import reach
-from .instance import Rows, key_of, total
 
 ACCURACY = 1e-19  # relative
 FLOOR = 1e-40  # a probability below this is not followed
@@ -29,7 +29,7 @@ _MOST_STEPS = 4000
 _END = 300  # the logarithm of a time that stands for infinity
 
 
-class _Mark(NamedTuple):
+class _Checkpoint(NamedTuple):
     """The solution at one time, with the integrals of P, of t P and of each flow up to it."""
 
     u: arb
@@ -71,9 +71,9 @@ class Radau:
         landmarks: Callable[[Value], Sequence[arb]],
     ) -> None:
         self.rows_at, self.start, self._landmarks = rows_at, start, landmarks
-        self._marks: list[_Mark] = []
+        self._marks: list[_Checkpoint] = []
         self._width = arb(1)
-        self._known: dict[object, _Mark] = {}
+        self._known: dict[object, _Checkpoint] = {}
 
     def at(self, time: Value) -> Mapping[int, Value]:
         if ops.is_zero(time):
@@ -105,7 +105,7 @@ class Radau:
         slopes = [p * (2 * end.u).exp() for p in end.row]
         return ops.times(fmpq(2), _integral_to_infinity(end.moments, slopes, states))
 
-    def _mark_at(self, time: Value) -> _Mark:
+    def _mark_at(self, time: Value) -> _Checkpoint:
         key = key_of(time)
         if key not in self._known:
             u = arb(_END) if isinstance(time, float) else acb(time).real.log().mid().min(_END)
@@ -116,13 +116,13 @@ class Radau:
             self._known[key] = mark if settled else self._step(mark, u - mark.u)
         return self._known[key]
 
-    def _first_mark(self) -> _Mark:
+    def _first_mark(self) -> _Checkpoint:
         """A time so early that nothing has happened yet."""
         row = [acb(p).real.mid() for p in self.start]
         for u in (arb(-96 * 2**k) for k in range(8)):
             rates = [rate for out in self.rows_at(acb(u.exp())) for rate in out.values()]
             if ops.magnitude(total(rates) * u.exp()) < FLOOR:
-                return _Mark(
+                return _Checkpoint(
                     u,
                     row,
                     [p * u.exp() for p in row],
@@ -152,7 +152,7 @@ class Radau:
             growth = 2 if error < 1e-8 else 1.25 if error < 1e-3 else 1 if error <= 1 else 0.5
             self._width = ((self._width if error <= 1 else width) * growth).min(16).mid()
 
-    def _step(self, mark: _Mark, width: arb) -> _Mark:
+    def _step(self, mark: _Checkpoint, width: arb) -> _Checkpoint:
         nodes, integrate = _radau(ctx.prec)
         weights = integrate.tolist()[-1]
         times = [(mark.u + c * width).exp() for c in nodes]
@@ -181,10 +181,10 @@ class Radau:
                 for j, rate in rates[stage][i].items():
                     fired[i * len(row) + j] += stay * acb(rate).real
         parts = ([value.mid() for value in part] for part in (row, stays, moments, fired))
-        return _Mark((mark.u + width).mid(), *parts)
+        return _Checkpoint((mark.u + width).mid(), *parts)
 
 
-def _survivors(before: _Mark, after: _Mark) -> list[arb]:
+def _survivors(before: _Checkpoint, after: _Checkpoint) -> list[arb]:
     """What has died away is dropped, or it would hold the steps short for ever.
 
     What falls only as a low power of t is kept, since it still adds to the moments.

@@ -12,8 +12,8 @@ from ..notation.build import sub
 from ..notation.printer import plain
 from ..notation.tree import Apply, Call, Expr, Sym
 from ..notation.walk import map_children
-from .compare import Judge, Outcome
-from .transient import computed
+from .compare import Comparison, Judge
+from .enclosure import computed
 
 _SHOWN_FAILURES = 10
 _SHOWN_CHARACTERS = 200
@@ -28,7 +28,7 @@ class Failure:
     left: Expr
     sign: str
     right: Expr
-    outcome: Outcome  # with the counter-example
+    outcome: Comparison  # with the counter-example
 
     def __repr__(self) -> str:
         where = "In a table" if self.number is None else f"Equation ({self.number})"
@@ -137,7 +137,7 @@ def _second_opinions(chain: Chain, document: Document, seed: int) -> dict[Expr, 
         if not answer.computed or (written := answer.decimal(_SECOND_DIGITS)) is None:
             continue
         if answer.estimated and computed(chain, _undifferentiated(answer.label))[1]:
-            outcome = Outcome(
+            outcome = Comparison(
                 None, reason="It is an estimate, and the second method is the one that made it."
             )
         else:

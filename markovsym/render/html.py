@@ -16,7 +16,7 @@ from ..notation.tree import Expr
 from .latex_math import CHARACTERS_AN_EM, LatexDialect, continued
 from .latex_tables import FittedCell, FittedTable, fitted_tables
 from .latex_widths import formula_width
-from .layout.breaking import Piece
+from .layout.breaking import Chunk
 from .layout.equations import Display
 from .layout.writer import Part, Writer, pieces_of
 from .mathml import mathml
@@ -78,7 +78,7 @@ def to_html(document: Document, as_fragment: bool = False, width: int | None = N
     return fragment(body.replace("\0", f"{zlib.crc32(body.encode()):08x}-"))
 
 
-def _inline(pieces: list[Piece]) -> str:
+def _inline(pieces: list[Chunk]) -> str:
     sources = [pieces[0].text, *("{}" + piece.glue + piece.text for piece in pieces[1:])]
     return "<wbr>".join(
         f'<span class="wide">{mathml(source)}</span>'

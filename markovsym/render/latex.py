@@ -18,8 +18,8 @@ from .latex_characters import other_fonts, stand_ins
 from .latex_math import CHARACTERS_AN_EM, LatexDialect, aligned_rows
 from .latex_tables import FittedCell, FittedTable, fitted_tables
 from .latex_widths import formula_width
-from .layout.breaking import Piece
-from .layout.equations import Display, Row
+from .layout.breaking import Chunk
+from .layout.equations import Display, DisplayLine
 from .layout.writer import Part, Writer, pieces_of
 
 _PAGE_EMS = 41  # A4 with margins of 25 mm, at 11 pt
@@ -130,7 +130,7 @@ def _within(source: str, room: float) -> str:
     return rf"\shrinkto{{{room:.1f}em}}{{{{}}{source}}}" if formula_width(source) > room else source
 
 
-def _inline(pieces: list[Piece], room: float) -> str:
+def _inline(pieces: list[Chunk], room: float) -> str:
     source = _within(pieces[0].text, room)
     for piece in pieces[1:]:
         source += rf"{piece.glue}\allowbreak {_within(piece.text, room - 2)}"
@@ -182,7 +182,9 @@ class _LatexWriter(Writer):
     def equation(self, laid: Display, number: int | None, boxed: bool) -> str:
         room = self.room - self.tag_room - self.box_room * boxed
         room -= formula_width(laid.left) + 0.3 * bool(laid.left)
-        fitted = [Row(_within(text, room - indents), indents) for text, indents in laid.rows]
+        fitted = [
+            DisplayLine(_within(text, room - indents), indents) for text, indents in laid.rows
+        ]
         rows = aligned_rows(Display(laid.left, fitted))
         tag = r"\notag"
         if number is not None:

@@ -10,7 +10,7 @@ from ..notation import tree
 from ..notation.printing.latex import SIGNS, TEXT, LatexPrinter, Position, is_tall, unescape
 from ..notation.tree import Expr
 from .latex_widths import formula_width, text_width
-from .layout.dialect import Dialect
+from .layout.dialect import Medium
 from .layout.equations import Display
 
 CHARACTERS_AN_EM = 2
@@ -58,7 +58,7 @@ def continued(line: str) -> str:
     return "{} " + line if line.startswith(("+ ", "- ", r"\times ")) else line
 
 
-class LatexDialect(Dialect):
+class LatexDialect(Medium):
     indent = 1.5
     times = r"\times"
     slash = r" \big/ "
@@ -77,7 +77,7 @@ class LatexDialect(Dialect):
     def measure(self, text: str) -> float:
         return formula_width(text)
 
-    def in_fraction(self) -> Dialect:
+    def in_fraction(self) -> Medium:
         return LatexDialect(Position.FRACTION)
 
     def sign(self, sign: Sign) -> str:

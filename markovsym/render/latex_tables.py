@@ -9,7 +9,7 @@ from ..notation.printing.latex import Position
 from ..notation.tree import Label
 from .latex_math import LatexDialect
 from .latex_widths import formula_width, text_width
-from .layout.breaking import Piece
+from .layout.breaking import Chunk
 from .layout.oversize import shortened
 from .layout.tables import column_groups
 from .layout.writer import columns_of, pieces_of
@@ -18,7 +18,7 @@ _GAP = 1.25
 _NARROWEST = 11
 _SMALL_TYPE = 0.86
 
-FittedCell = str | list[Piece]  # words, or a formula in pieces
+FittedCell = str | list[Chunk]  # words, or a formula in pieces
 
 
 class FittedTable(NamedTuple):
@@ -37,7 +37,7 @@ def fitted_tables(table: Table, room: float) -> list[FittedTable]:
             return cell if isinstance(cell, str) else cell.text
         source = write(shortened(cell))
         if width is None or formula_width(source) <= width:
-            return [Piece(source)]
+            return [Chunk(source)]
         return pieces_of(slashed, cell, width)
 
     def natural_width(cell: Cell) -> float:

@@ -75,7 +75,7 @@ def _checked(formula: str) -> str:
     return formula
 
 
-class Page:
+class FormulaSheet:
     def __init__(self, book: Any, name: str, title: str) -> None:
         self.sheet = book.create_sheet(name)
         self.sheet.sheet_view.showGridLines = False

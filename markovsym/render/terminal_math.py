@@ -7,10 +7,10 @@ from collections.abc import Callable
 from unicodedata import category, east_asian_width
 
 from ..notation import tree
-from ..notation.printing.base import Binding, printable
+from ..notation.printing.base import Precedence, printable
 from ..notation.printing.unicode import UnicodePrinter
 from ..notation.tree import Expr
-from .layout.dialect import Dialect
+from .layout.dialect import Medium
 
 _UNUSUAL = re.compile(
     "[^ -\u02ff\u0370-\u03ff\u2010-\u2027\u2030-\u205e\u2070-\u20cf\u2100-\u22ff]"
@@ -95,8 +95,8 @@ class _BlockPrinter(UnicodePrinter):
         self._stacking, self._depth = outside
         return text
 
-    def binding(self, expr: Expr) -> Binding:
-        return Binding.POWER if self._stacks(expr) else super().binding(expr)
+    def binding(self, expr: Expr) -> Precedence:
+        return Precedence.POWER if self._stacks(expr) else super().binding(expr)
 
     def fenced(self, body: str, fence: str) -> str:
         rows, baseline = self.drawn(body)
@@ -131,7 +131,7 @@ class _BlockPrinter(UnicodePrinter):
         return super()._neg(expr).replace(self.minus + "\x02", self.minus + " \x02", 1)
 
     def _pow(self, expr: tree.Pow) -> str:
-        base, raised = self.held(expr.base, Binding.ATOM), self.raised(expr.exponent)
+        base, raised = self.held(expr.base, Precedence.ATOM), self.raised(expr.exponent)
         rows, baseline = self.drawn(base)
         if len(rows) == 1:
             return base + raised
@@ -185,7 +185,7 @@ def _grid(matrix: tree.Matrix, fence: str) -> tuple[list[str], int]:
     return lines, len(heads) + (len(rows) - 1) // 2
 
 
-class TerminalDialect(Dialect):
+class TerminalDialect(Medium):
     indent = 2
     times = "×"
     slash = " / "
@@ -200,7 +200,7 @@ class TerminalDialect(Dialect):
     def measure(self, text: str) -> int:
         return columns(self.drawn(text)[0][0] if "\x02" in text else text)
 
-    def in_fraction(self) -> Dialect:
+    def in_fraction(self) -> Medium:
         return TerminalDialect()
 
     def fence(self, around: Expr, kind: str) -> tuple[str, str]:

@@ -23,7 +23,7 @@ from ..notation.printer import unicode
 from ..notation.tree import ZERO, Expr, Num, Sym
 from ..notation.walk import free_names, nodes, substitute
 from .spreadsheet_formulas import cell_names, formula
-from .spreadsheet_page import INPUT, Area, Formula, Page, Value
+from .spreadsheet_page import INPUT, Area, Formula, FormulaSheet, Value
 from .workbook_elimination import TINY, failures, limiting_probabilities
 from .workbook_inverse import MOST_FOR_CRAMER, InverseSheets
 from .workbook_matrix import ChainCells
@@ -94,7 +94,7 @@ class _Builder:
 
     def build(self) -> None:
         chain, states = self.chain, self.chain.states
-        page = Page(self.book, "Model", chain.title or "A Markov model")
+        page = FormulaSheet(self.book, "Model", chain.title or "A Markov model")
         page.say("Change a yellow cell, and everything else follows. The other sheets show how.")
         stand_ins = self._parameters(page)
         arrows = [arrow for arrow, rate in chain.rates.items() if _value(chain, rate, stand_ins)]
@@ -110,7 +110,7 @@ class _Builder:
         self._matrix(page)
 
         order = self._order(stand_ins)
-        work = Page(self.book, "Elimination", "Limiting probabilities, by elimination")
+        work = FormulaSheet(self.book, "Elimination", "Limiting probabilities, by elimination")
         found = limiting_probabilities(work, self.cells, order)
         limits = {state: shares.cell(row) for row, state in enumerate(states)}
         if results:
@@ -124,7 +124,7 @@ class _Builder:
         if results:
             inverse.mttf(results.cell(2))
 
-    def _parameters(self, page: Page) -> dict[str, Expr]:
+    def _parameters(self, page: FormulaSheet) -> dict[str, Expr]:
         chain = self.chain
         used = set().union(*map(free_names, [*chain.rates.values(), *chain.start.values()]))
         while more := {n for p in used for n in free_names(chain.values.get(p, ZERO))} - used:
@@ -168,7 +168,7 @@ class _Builder:
             if members[0] in self.structure.reachable
         )
 
-    def _matrix(self, page: Page) -> None:
+    def _matrix(self, page: FormulaSheet) -> None:
         chain, states, at = self.chain, self.chain.states, self.structure.position
         per_unit = f", per {chain.unit}" if chain.unit else ""
         heading = "Transition matrix P" if chain.discrete else f"Generator Q{per_unit}"
@@ -217,7 +217,9 @@ class _Builder:
         self, order: Sequence[str], limits: Mapping[str, str], results: Area
     ) -> list[Value]:
         down = self.structure.ordered(self.chain.down)
-        page = Page(self.book, "Failure", "Frequency and mean time to failure, by elimination")
+        page = FormulaSheet(
+            self.book, "Failure", "Frequency and mean time to failure, by elimination"
+        )
         up = [state for state in order if state not in down]
         a, u, f = (results.cell(row) for row in (0, 1, 3))
         never = "undefined: failures do not recur, or too rarely for a spreadsheet"

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from .spreadsheet_page import Formula, Page, Value
+from .spreadsheet_page import Formula, FormulaSheet, Value
 from .workbook_matrix import ChainCells
 
 TINY = "1E-300"  # below it, a spreadsheet's numbers lose their digits and then become 0
@@ -24,11 +24,15 @@ def _plus(first: str, row: str, other: str) -> str:
     return "+".join(filter(None, [first, products])) or "0"
 
 
-class _Elimination:
+class _StateReduction:
     """Removes `states` in turn. One that has no way out stays, and absorbs what flows into it."""
 
     def __init__(
-        self, page: Page, cells: ChainCells, states: Sequence[str], exits: Sequence[str] = ()
+        self,
+        page: FormulaSheet,
+        cells: ChainCells,
+        states: Sequence[str],
+        exits: Sequence[str] = (),
     ) -> None:
         """`exits` has a cell for each state, with its rate into states that are not listed."""
         self.page, self.cells, self.states, self.size = page, cells, states, len(states)
@@ -86,7 +90,9 @@ class _Elimination:
         ]
 
 
-def limiting_probabilities(page: Page, cells: ChainCells, order: Sequence[str]) -> dict[str, str]:
+def limiting_probabilities(
+    page: FormulaSheet, cells: ChainCells, order: Sequence[str]
+) -> dict[str, str]:
     """The cell of each state's probability."""
     page.say(
         "The states are removed one by one, from the top down. "
@@ -97,7 +103,7 @@ def limiting_probabilities(page: Page, cells: ChainCells, order: Sequence[str]) 
         "The last state of a closed class has no way out. It absorbs what reaches the class, "
         "and the class then shares that out by the balance of flows."
     )
-    work, size = _Elimination(page, cells, order), len(order)
+    work, size = _StateReduction(page, cells, order), len(order)
     work.lay_out(["Mean time until it leads on"], ["Weight", "Probability"])
     totals = work.totals
     for k in range(size):
@@ -114,14 +120,14 @@ def limiting_probabilities(page: Page, cells: ChainCells, order: Sequence[str]) 
 
 
 def failures(
-    page: Page, cells: ChainCells, up: Sequence[str], limits: Mapping[str, str]
+    page: FormulaSheet, cells: ChainCells, up: Sequence[str], limits: Mapping[str, str]
 ) -> tuple[Formula, Formula]:
     """The MTTF and the frequency of failure. `limits` has the cells of the probabilities."""
     page.say("The down states absorb, and the up states are removed as on the sheet before.")
     rows = [[cells.into(s, list(cells.chain.down)), Formula(limits[s])] for s in up]
     flows = page.table("The up states", up, ["Rate of failure", "Probability"], rows)
     page.say("The frequency f is the sum of the products of these two columns.")
-    work = _Elimination(page, cells, up, [flows.cell(row) for row in range(len(up))])
+    work = _StateReduction(page, cells, up, [flows.cell(row) for row in range(len(up))])
     work.lay_out()
     page.say("The MTTF is the sum of the times, unless the chain can end in an up state.")
     times, ends = (work.totals.down(column, 0, len(up)) for column in (_TIME, _END))

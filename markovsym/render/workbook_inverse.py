@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..model.structure import Structure
-from .spreadsheet_page import Area, Formula, Page, Value
+from .spreadsheet_page import Area, Formula, FormulaSheet, Value
 from .workbook_matrix import ChainCells
 
 MOST_FOR_CRAMER = 12  # each state takes a matrix of its own
@@ -25,7 +25,9 @@ def _total(cells: Sequence[str]) -> Formula:
 class _Comparison:
     """At the head of a sheet: its figures, the true ones, and a line that warns of a difference."""
 
-    def __init__(self, page: Page, function: str, method: str, labels: Sequence[str]) -> None:
+    def __init__(
+        self, page: FormulaSheet, function: str, method: str, labels: Sequence[str]
+    ) -> None:
         self.page, warning_row = page, page.row
         page.row += 1
         page.say(_LAID_OUT)
@@ -62,13 +64,13 @@ class InverseSheets:
     def limiting(self, true: Mapping[str, str]) -> list[list[Value]]:
         """For each state, its probability by the inverse and, if few, by Cramer's rule."""
         states, closed = self.chain.states, self.structure.closed
-        page = Page(self.book, "Limiting", "Limiting probabilities, by the inverse")
+        page = FormulaSheet(self.book, "Limiting", "Limiting probabilities, by the inverse")
         page.say(
             "A row says that flow in equals flow out. One is redundant, and ΣP = 1 replaces it."
         )
         methods, rule = [_Comparison(page, "MINVERSE", "By the inverse", states)], None
         if len(states) <= MOST_FOR_CRAMER:
-            rule = Page(self.book, "Cramer", "Limiting probabilities, by Cramer's rule")
+            rule = FormulaSheet(self.book, "Cramer", "Limiting probabilities, by Cramer's rule")
             rule.say("Each is a quotient of two determinants.")
             methods.append(_Comparison(rule, "MDETERM", "By Cramer's rule", states))
         # With one closed class, the equations of the whole chain have a single solution.
@@ -93,7 +95,7 @@ class InverseSheets:
             for row, s in enumerate(states)
         ]
 
-    def _times(self, page: Page, states: Sequence[str]) -> Area:
+    def _times(self, page: FormulaSheet, states: Sequence[str]) -> Area:
         """The mean time in each of these states before the chain first leaves them all."""
         name = "I − P" if self.chain.discrete else "−Q"
         rows = [[self._net(a, b, "-") for b in states] for a in states]
@@ -107,7 +109,9 @@ class InverseSheets:
         return page.table("Mean time in each state, from the start", ["Time"], states, [times])
 
     def _absorption(self, true: Mapping[str, str]) -> list[str]:
-        page = Page(self.book, "Absorption", "The probability of ending in each closed class")
+        page = FormulaSheet(
+            self.book, "Absorption", "The probability of ending in each closed class"
+        )
         page.say("It is the time spent in each transient state, times the rates into the class.")
         transient, closed = self.structure.transient, self.structure.closed
         names = [", ".join(members) for members in closed]
@@ -132,14 +136,19 @@ class InverseSheets:
         stopped = Structure(chain.states, arrows, chain.start)
         lived = [state for state in stopped.reachable if state not in chain.down]
         if lived and set(lived) <= set(stopped.leading_to(chain.down)):
-            page = Page(self.book, "MTTF", "Mean time to failure, by the inverse")
+            page = FormulaSheet(self.book, "MTTF", "Mean time to failure, by the inverse")
             page.say("It is the total time in the up states, once the down states are absorbing.")
             comparison = _Comparison(page, "MINVERSE", "By the inverse", ["MTTF"])
             comparison.compare(0, f"SUM({self._times(page, lived).whole})", true)
 
 
 def _quotient(
-    page: Page, system: Area, labels: Sequence[str], states: Sequence[str], column: int, delta: str
+    page: FormulaSheet,
+    system: Area,
+    labels: Sequence[str],
+    states: Sequence[str],
+    column: int,
+    delta: str,
 ) -> str:
     size = len(states)
     rows: list[list[Value]] = [

@@ -23,7 +23,7 @@ _TO_VARY = "Write a rate as a symbol, and add a line such as 'vary: lambda from 
 
 
 @dataclass(frozen=True)
-class Order:
+class SheetOptions:
     variants: int = 1
     seed: int = 0
     title: str = "Problem sheet"
@@ -33,7 +33,7 @@ class Order:
 
 
 def sheet_files(
-    chains: Sequence[Chain], order: Order
+    chains: Sequence[Chain], order: SheetOptions
 ) -> tuple[dict[str, str | bytes], list[Warning]]:
     problems = [problem_of(chain, number) for number, chain in enumerate(chains, 1)]
     drawn = [variants_of(p, order.variants, order.seed, order.percent) for p in problems]

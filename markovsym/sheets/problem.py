@@ -11,7 +11,7 @@ from ..errors import InputError, Place
 from ..model.chain import Chain
 from ..model.customary import in_our_words, read_quantity
 from ..model.draft import Problems
-from ..model.exercise import Part
+from ..model.exercise import ExercisePart
 from ..model.spelling import suggestion
 from ..notation.walk import free_names
 from .placeholders import DIAGRAM, Template, template
@@ -36,7 +36,7 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Problem:
+class SheetProblem:
     number: int
     chain: Chain
     question: tuple[Template | None, ...]  # None stands for the diagram
@@ -60,11 +60,11 @@ class Problem:
         return underlying(self.chain, set().union(*(t.names for t in worded if t)))
 
 
-def problem_of(chain: Chain, number: int) -> Problem:
+def problem_of(chain: Chain, number: int) -> SheetProblem:
     """Without part lines, each quantity of the find line is a part of one mark."""
     exercise, problems = chain.exercise, Problems()
     finds = chain.find or default_finds(chain)
-    parts = exercise.parts or [Part(q, place=chain.places.get(("find", q))) for q in finds]
+    parts = exercise.parts or [ExercisePart(q, place=chain.places.get(("find", q))) for q in finds]
     if len(parts) > MOST_PARTS:
         cause = f"This problem has more parts than the {MOST_PARTS} letters."
         raise InputError(cause, "Split it in two.", parts[MOST_PARTS].place)
@@ -80,7 +80,7 @@ def problem_of(chain: Chain, number: int) -> Problem:
             wording = template(part.wording, chain, part.place) if part.wording else None
             tasks.append(Task(chr(ord("a") + index), asked, wording, part.marks))
     problems.raise_any()
-    problem = Problem(number, chain, tuple(question), tuple(tasks))
+    problem = SheetProblem(number, chain, tuple(question), tuple(tasks))
     _check_ranges_are_used(problem)
     _check_units(problem)
     return problem
@@ -92,7 +92,7 @@ def underlying(chain: Chain, names: set[str]) -> set[str]:
     return names | underlying(chain, inner) if inner else names
 
 
-def names_needed(problem: Problem) -> set[str]:
+def names_needed(problem: SheetProblem) -> set[str]:
     """The parameters on which the answers can depend."""
     chain = problem.chain
     names = set(chain.parameters)
@@ -109,7 +109,7 @@ def _line_of(place: Place | None) -> Place | None:
     return place and Place(place.file, place.line)
 
 
-def _check_units(problem: Problem) -> None:
+def _check_units(problem: SheetProblem) -> None:
     """A converted value would be told and drawn in another unit than the instructor has in mind."""
     chain = problem.chain
     worded = [
@@ -129,7 +129,7 @@ def _check_units(problem: Problem) -> None:
         )
 
 
-def _check_ranges_are_used(problem: Problem) -> None:
+def _check_ranges_are_used(problem: SheetProblem) -> None:
     used = underlying(problem.chain, names_needed(problem)) | problem.told
     for varied in problem.chain.exercise.ranges:
         if varied.name not in used:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ..derivation.figures import Diagram
 from ..derivation.steps import Block, Inline, Table, Text, text
+from ..derive.components.description import describe
 from ..derive.figures import state_diagram
 from ..model.chain import Chain
 from ..notation.build import is_zero, of_states
@@ -54,7 +55,8 @@ def _described(chain: Chain, drawn: bool) -> Iterator[Block]:
         formula = Inline(function, "=", life.formula)
         yield text("The time to failure of a unit is given by {}{}.", formula, since)
     elif chain.system:
-        yield from _components(chain)
+        yield text("A system is made of these components.")
+        yield from describe(chain)
     else:
         kind = "A system moves in steps" if chain.discrete else "A system moves at constant rates"
         kind = "A system moves" if chain.time_dependent else kind
@@ -67,18 +69,6 @@ def _described(chain: Chain, drawn: bool) -> Iterator[Block]:
     yield from _rewards(chain)
     if chain.unit:
         yield text("The unit of time is the {}.", chain.unit)
-
-
-def _components(chain: Chain) -> list[Block]:
-    from ..derive.naming import Names
-    from ..derive.systems import describe
-    from ..derive.workspace import Assignment, Workspace
-
-    work = Workspace(Assignment(chain, Names(chain.parameters)))
-    with work.step("model", "The model"):
-        work.say("A system is made of these components.")
-        describe(work)
-    return work.assignment.steps[0].blocks
 
 
 def _transitions(chain: Chain) -> Block:

@@ -15,7 +15,7 @@ from ..derive.document import derive
 from ..errors import InputError, Place
 from ..model.chain import Chain
 from .marking import Target, target_of
-from .problem import Problem, Task
+from .problem import SheetProblem, Task
 from .values import Choices, Degeneracy, Draw, choices_of, draws, varied
 
 _MOST_NUMBERS = 8
@@ -25,7 +25,7 @@ _SPARE_TRIES = 30  # and four for each variant, in search of answers that all di
 
 @dataclass(frozen=True, eq=False)
 class Variant:
-    problem: Problem
+    problem: SheetProblem
     draw: Draw
     chain: Chain
     percent: float  # the tolerance
@@ -67,7 +67,7 @@ class Variant:
         return list(document.answers.values())
 
 
-def variants_of(problem: Problem, count: int, seed: int, percent: float) -> list[Variant]:
+def variants_of(problem: SheetProblem, count: int, seed: int, percent: float) -> list[Variant]:
     """A problem with nothing to vary gives the same variant each time."""
     choices = _choices(problem, count)
     generator = random.Random(f"{seed} {problem.number}")
@@ -105,7 +105,7 @@ def with_a_twin(variants: Sequence[Variant]) -> int:
     )
 
 
-def _choices(problem: Problem, count: int) -> Choices:
+def _choices(problem: SheetProblem, count: int) -> Choices:
     chain = problem.chain
     if chain.exercise.ranges or not problem.question:
         return choices_of(chain, count)
@@ -115,7 +115,7 @@ def _choices(problem: Problem, count: int) -> Choices:
 
 
 def _sound(
-    problem: Problem, choices: Choices, generator: random.Random, percent: float
+    problem: SheetProblem, choices: Choices, generator: random.Random, percent: float
 ) -> Iterator[Variant]:
     degeneracy = Degeneracy(problem.chain, choices)
     refusal, found = None, False
@@ -141,12 +141,12 @@ def _differences(one: Variant, other: Variant) -> list[bool]:
     return [not a.overlaps(b) for a, b in pairs if a and b] or [one.draw != other.draw]
 
 
-def _place_of_ranges(problem: Problem) -> Place | None:
+def _place_of_ranges(problem: SheetProblem) -> Place | None:
     ranges = problem.chain.exercise.ranges
     return ranges[0].place if ranges else Place(problem.chain.file)
 
 
-def _too_few(problem: Problem, found: int, count: int) -> InputError:
+def _too_few(problem: SheetProblem, found: int, count: int) -> InputError:
     cause = (
         f"The values allow {found} of the {count} variants asked for, "
         "without equal rates, merged poles or lost transitions."

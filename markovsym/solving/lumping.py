@@ -11,7 +11,8 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
 from ..algebra.rational import Rational, Ring
-from .network import Members, Network, remembered
+from ..memo import once
+from .state_space import Members, StateSpace
 
 FEWEST_STATES = 7  # a smaller chain is easier to follow as it was given
 _MOST_ROUNDS = 64  # a long row of states splits one state a round, and gains nothing
@@ -52,40 +53,40 @@ def _refined(
     return None
 
 
-def merged(network: Network, blocks: Sequence[Members]) -> Network:
+def merged(space: StateSpace, blocks: Sequence[Members]) -> StateSpace:
     """The chain of the blocks, with the states of each weighted equally."""
-    ring = network.ring
+    ring = space.ring
     block = {state: k for k, members in enumerate(blocks) for state in members}
     rates = []
     for k, members in enumerate(blocks):
-        totals = [_totals(ring, network.rates[state], block) for state in members]
+        totals = [_totals(ring, space.rates[state], block) for state in members]
         targets = sorted({target for total in totals for target in total} - {k})
         rates.append(
             {j: ring.sum(t.get(j, ring.zero) for t in totals) / len(members) for j in targets}
         )
-    groups = [tuple(name for i in members for name in network.groups[i]) for members in blocks]
-    start = [ring.sum(network.start[i] for i in members) for members in blocks]
-    return replace(network, groups=groups, rates=rates, start=start)
+    groups = [tuple(name for i in members for name in space.groups[i]) for members in blocks]
+    start = [ring.sum(space.start[i] for i in members) for members in blocks]
+    return replace(space, groups=groups, rates=rates, start=start)
 
 
-@remembered
-def lumped(network: Network, wanted: Members) -> Network:
+@once
+def lumped(space: StateSpace, wanted: Members) -> StateSpace:
     """The smallest chain that gives the probability of `wanted` at every time."""
-    if len(network) < FEWEST_STATES:
-        return network
+    if len(space) < FEWEST_STATES:
+        return space
     inside = set(wanted)
-    colour = {i: i in inside for i in range(len(network))}
-    blocks = _refined(network.ring, network.rates, colour, own=False)
+    colour = {i: i in inside for i in range(len(space))}
+    blocks = _refined(space.ring, space.rates, colour, own=False)
     # Merging only the absorbing states saves no work.
-    if not blocks or all(len(b) == 1 or not network.rates[b[0]] for b in blocks):
-        return network
-    return merged(network, blocks)
+    if not blocks or all(len(b) == 1 or not space.rates[b[0]] for b in blocks):
+        return space
+    return merged(space, blocks)
 
 
-@remembered
-def equally_likely(network: Network, members: Members) -> list[Members] | None:
+@once
+def equally_likely(space: StateSpace, members: Members) -> list[Members] | None:
     """Blocks of a closed class whose states have the same limiting probability."""
     if len(members) < FEWEST_STATES:
         return None
-    colour = {i: network.departure[i] for i in members}
-    return _refined(network.ring, network.arrivals, colour, own=True)
+    colour = {i: space.departure[i] for i in members}
+    return _refined(space.ring, space.arrivals, colour, own=True)

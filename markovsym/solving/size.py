@@ -17,7 +17,7 @@ from flint import fmpz_mat
 
 from ..algebra.budget import TooLargeError
 from ..algebra.rational import VARIABLE, Rational
-from .network import Members, Network
+from .state_space import Members, StateSpace
 
 _MOST_TERMS = 1_000_000
 # So many times fewer where values can take over, and in a transform, whose inverse is far longer.
@@ -38,12 +38,12 @@ def _degrees(rate: Rational) -> Counter[int]:
     return found
 
 
-def _monomials(network: Network, members: Members, transformed: bool) -> int:
-    rows = [list(map(_degrees, network.rates[state].values())) for state in members]
+def _monomials(space: StateSpace, members: Members, transformed: bool) -> int:
+    rows = [list(map(_degrees, space.rates[state].values())) for state in members]
     highest = Counter({VARIABLE: len(members)} if transformed else {})
     for row in rows:
         highest += reduce(or_, row, Counter[int]())
-    chances = [highest.pop(index, 0) + 1 for index in network.ring.probabilities]
+    chances = [highest.pop(index, 0) + 1 for index in space.ring.probabilities]
     order = max([len(members), *highest.values()])
     ways = [1] + [0] * order  # to make each total degree from the rates so far
     for most in highest.values():
@@ -54,13 +54,13 @@ def _monomials(network: Network, members: Members, transformed: bool) -> int:
     return (max(ways) if uniform else sum(ways)) * prod(chances)
 
 
-def _forests(network: Network, members: Members, transformed: bool) -> int:
+def _forests(space: StateSpace, members: Members, transformed: bool) -> int:
     """The terms above and below the line if no two arrows shared a symbol."""
     size, place = len(members), {state: k for k, state in enumerate(members)}
     matrix = fmpz_mat(size, size)
     for state, k in place.items():
         matrix[k, k] = int(transformed)
-        for target, rate in network.rates[state].items():
+        for target, rate in space.rates[state].items():
             terms = prod(len(factor.poly) ** abs(power) for factor, power in rate.factors.items())
             matrix[k, k] += terms
             if target in place:
@@ -70,25 +70,25 @@ def _forests(network: Network, members: Members, transformed: bool) -> int:
 
 
 def refuse_if_hopeless(
-    network: Network, members: Members, transformed: bool = False, every_unknown: bool = True
+    space: StateSpace, members: Members, transformed: bool = False, every_unknown: bool = True
 ) -> None:
     """For the equations of `members`, with s on the diagonal if they are `transformed`."""
-    rates = [rate for state in members for rate in network.rates[state].values()]
+    rates = [rate for state in members for rate in space.rates[state].values()]
     if len(members) < 2 or len(rates) + transformed * len(members) <= _FEW_ARROWS:
         return
     if not (transformed or any(rate.factors for rate in rates)):
         return
-    frugal = network.ring.frugal
+    has_values = space.ring.has_values
     # Back-substitution multiplies long polynomials, and costs about ten times the elimination.
     effort = 10 if every_unknown else 1
-    work = _MOST_WORK // effort // (10 if frugal else 1)
+    work = _MOST_WORK // effort // (10 if has_values else 1)
     bits = sum(
-        1 + max(rate.coefficient.height_bits() for rate in network.rates[state].values())
+        1 + max(rate.coefficient.height_bits() for rate in space.rates[state].values())
         for state in members
     )
-    terms = _MOST_TERMS // effort // (_FEWER if frugal else 1) // (_FEWER if transformed else 1)
+    terms = _MOST_TERMS // effort // (_FEWER if has_values else 1) // (_FEWER if transformed else 1)
     most = min(max(terms, _ALWAYS_FEW_TERMS), work // (len(members) * (1 + bits // 64)))
-    if _monomials(network, members, transformed) <= most:
+    if _monomials(space, members, transformed) <= most:
         return
-    if len(members) > _MOST_STATES_COUNTED or _forests(network, members, transformed) > most:
+    if len(members) > _MOST_STATES_COUNTED or _forests(space, members, transformed) > most:
         raise TooLargeError

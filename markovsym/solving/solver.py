@@ -14,7 +14,7 @@ from ..notation.tree import ZERO, Expr, S, Sym
 from ..notation.walk import free_names, substitute
 from . import occupancy, steady, transient
 from .lumping import lumped
-from .network import Network
+from .state_space import StateSpace
 
 
 class Solver:
@@ -48,14 +48,14 @@ class Solver:
         return known
 
     @cached_property
-    def network(self) -> Network:
+    def space(self) -> StateSpace:
         chain = self.chain
         index = {state: i for i, state in enumerate(chain.states)}
         rates: list[dict[int, Rational]] = [{} for _ in index]
         for (source, target), written in chain.rates.items():
             if rate := self.read(written):
                 rates[index[source]][index[target]] = rate
-        return Network(
+        return StateSpace(
             self.ring,
             [(state,) for state in index],
             [dict(sorted(row.items())) for row in rates],
@@ -64,26 +64,26 @@ class Solver:
         )
 
     @cached_property
-    def stopped(self) -> Network:
+    def stopped(self) -> StateSpace:
         """The chain that stays down once it has failed."""
-        return self.network.absorbing(set(self.network.members(self.chain.down)), stopped=True)
+        return self.space.absorbing(set(self.space.members(self.chain.down)), stopped=True)
 
     @cached_property
-    def until_failure(self) -> Network:
+    def until_failure(self) -> StateSpace:
         """The stopped chain, with states merged where that changes no reliability figure."""
         return lumped(self.stopped, self.stopped.members(self.chain.up))
 
     def limiting(self) -> dict[str, Rational]:
-        return dict(zip(self.chain.states, steady.limiting(self.network), strict=True))
+        return dict(zip(self.chain.states, steady.limiting(self.space), strict=True))
 
     def mttf(self) -> Rational | None:
         """None where failure is not certain, so that the mean is infinite."""
-        network = self.until_failure
-        if occupancy.traps(network, network.members(self.chain.down)):
+        space = self.until_failure
+        if occupancy.traps(space, space.members(self.chain.down)):
             return None
-        return occupancy.mean_time_to_absorption(network)
+        return occupancy.mean_time_to_absorption(space)
 
     def reliability(self) -> Expansion:
-        network = self.until_failure
-        weights = dict.fromkeys(network.members(self.chain.up), self.ring.one)
-        return transient.time_function(network, weights)
+        space = self.until_failure
+        weights = dict.fromkeys(space.members(self.chain.up), self.ring.one)
+        return transient.time_function(space, weights)

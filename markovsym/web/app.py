@@ -19,7 +19,7 @@ from ..notation.quantities import QUANTITIES, WORDS
 from ..worker import WorkerFailure
 from . import jobs
 from .guard import OwnPageOnly
-from .order import Order, read_order
+from .order import PageRequest, read_order
 from .workers import AbandonedError, Workers
 
 REQUEST_BYTES = 500_000
@@ -54,7 +54,7 @@ async def _choices(request: Request) -> Response:
     return JSONResponse({"examples": examples, **choices})
 
 
-def _job_route(address: str, job: Callable[[Order], jobs.Reply], workers: Workers) -> Route:
+def _job_route(address: str, job: Callable[[PageRequest], jobs.Reply], workers: Workers) -> Route:
     async def endpoint(request: Request) -> Response:
         try:
             order = read_order(await _body(request))

@@ -25,7 +25,7 @@ from ..notation.printer import plain, unicode
 from ..notation.tree import Sym
 from ..notation.walk import free_names
 from ..render.output import render
-from .order import Order
+from .order import PageRequest
 
 Reply = dict[str, Any]
 
@@ -48,7 +48,7 @@ def described(problems: Iterable[Problem], kind: str = "error") -> list[Reply]:
     return replies
 
 
-def _read(order: Order) -> Model:
+def _read(order: PageRequest) -> Model:
     return from_bytes(order.model.encode(), _MODEL, Flags())
 
 
@@ -57,22 +57,22 @@ def _names(chain: Chain) -> list[str]:
     return sorted(names - {chain.clock}, key=reading_order)
 
 
-def _changes(order: Order, chain: Chain) -> dict[str, str]:
+def _changes(order: PageRequest, chain: Chain) -> dict[str, str]:
     """The page may still hold values for parameters that the text has since lost."""
     typed = ((name, order.values.get(name, "").strip()) for name in _names(chain))
     return {name: " ".join(value.split()) for name, value in typed if value}
 
 
-def _with_values(order: Order, model: Model) -> Model:
+def _with_values(order: PageRequest, model: Model) -> Model:
     settings = [f"{name}={value}" for name, value in _changes(order, model.chain).items()]
     return with_settings(model, settings)
 
 
-def _finds(order: Order) -> list[str]:
+def _finds(order: PageRequest) -> list[str]:
     return split_finds([order.find]) if order.find.strip() else []
 
 
-def _derived(order: Order, model: Model) -> Document:
+def _derived(order: PageRequest, model: Model) -> Document:
     detail: Any = order.detail or None
     method = order.method or None
     return derive(model.chain, _finds(order), method=method, detail=detail, numeric=order.numeric)
@@ -105,7 +105,7 @@ def _with_diagram(document: Document, chain: Chain) -> Document:
     return replace(document, steps=[Step("model", text("The model"), [diagram]), *document.steps])
 
 
-def solve(order: Order) -> Reply:
+def solve(order: PageRequest) -> Reply:
     """A model that can be read keeps its controls and its diagram, whatever else fails."""
     model = _read(order)
     reply = _about(model.chain)
@@ -122,7 +122,7 @@ def solve(order: Order) -> Reply:
     return reply | {"html": render(document, "html", fragment=True, width=order.width or None)}
 
 
-def mark(order: Order) -> Reply:
+def mark(order: PageRequest) -> Reply:
     model = _read(order)
     reply: Reply = {**_about(model.chain), "html": "", "marks": []}
     try:
@@ -136,7 +136,7 @@ def mark(order: Order) -> Reply:
     return reply
 
 
-def download(order: Order) -> Reply:
+def download(order: PageRequest) -> Reply:
     if order.format not in _EXTENSIONS:
         raise InputError("This is not a format.", f"The formats are {', '.join(_EXTENSIONS)}.")
     model = _read(order)
@@ -150,7 +150,7 @@ def download(order: Order) -> Reply:
     return {"name": f"{stem}.{_EXTENSIONS[order.format]}", "content": content, "problems": []}
 
 
-def _text_with_values(order: Order, chain: Chain) -> str:
+def _text_with_values(order: PageRequest, chain: Chain) -> str:
     """The model as it was typed, with the lines of the changed values rewritten."""
     lines = re.split(r"\r\n?|\n", order.model.rstrip())
     changes = _changes(order, chain)

@@ -12,7 +12,7 @@ _WIDEST = 200
 
 
 @dataclass(frozen=True)
-class Order:
+class PageRequest:
     model: str = ""
     values: dict[str, str] = field(default_factory=dict)  # typed over the model's own
     find: str = ""
@@ -25,7 +25,7 @@ class Order:
     format: str = ""  # of a download
 
 
-def read_order(body: bytes) -> Order:
+def read_order(body: bytes) -> PageRequest:
     try:
         given = json.loads(body)
         json.dumps(given, ensure_ascii=False).encode()  # refuses half of a surrogate pair
@@ -33,11 +33,11 @@ def read_order(body: bytes) -> Order:
         raise InputError("The request is not JSON in UTF-8.", _CURE) from None
     if not isinstance(given, dict):
         raise InputError("The request is not a JSON object.", _CURE)
-    kinds = {each.name: type(getattr(Order(), each.name)) for each in fields(Order)}
+    kinds = {each.name: type(getattr(PageRequest(), each.name)) for each in fields(PageRequest)}
     for name, value in given.items():
         if type(value) is not kinds.get(name):
             raise InputError(f"The request's '{name[:40]}' is unknown or of the wrong type.", _CURE)
-    order = Order(**given)
+    order = PageRequest(**given)
     if not all(isinstance(value, str) for value in order.values.values()):
         raise InputError("The request's values are not all text.", _CURE)
     if not 0 <= order.width <= _WIDEST:

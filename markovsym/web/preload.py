@@ -10,9 +10,9 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 def _warm_up() -> None:
     from ..formats.load import example_text
     from . import jobs
-    from .order import Order
+    from .order import PageRequest
 
-    order = Order(example_text("standby-switch"), work="MTTF = 1")
+    order = PageRequest(example_text("standby-switch"), work="MTTF = 1")
     jobs.solve(order)
     jobs.mark(order)
 

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from ..errors import LimitError
 from ..worker import run_limited
-from .order import Order
+from .order import PageRequest
 
 Result = TypeVar("Result")
 
@@ -40,7 +40,10 @@ class Workers:
         self._free = asyncio.Semaphore(MOST_AT_ONCE)
 
     async def run(
-        self, job: Callable[[Order], Result], order: Order, gone: Callable[[], Awaitable[bool]]
+        self,
+        job: Callable[[PageRequest], Result],
+        order: PageRequest,
+        gone: Callable[[], Awaitable[bool]],
     ) -> Result:
         """The work is stopped as soon as `gone`, as when the user has typed on."""
         try:
@@ -61,7 +64,7 @@ class Workers:
             work.cancel()
 
     def _limited(
-        self, job: Callable[[Order], Result], order: Order, stop: threading.Event
+        self, job: Callable[[PageRequest], Result], order: PageRequest, stop: threading.Event
     ) -> Result:
         def watch(seconds: float, doing: str) -> None:
             if stop.is_set() or self._closing():

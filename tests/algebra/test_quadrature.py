@@ -4,8 +4,8 @@ import mpmath
 import pytest
 from flint import acb, fmpq
 
-from markovsym.algebra import last_resort
-from markovsym.algebra.balls import Evaluator, Scope, evaluate, is_certified
+from markovsym.algebra import sympy_integrals
+from markovsym.algebra.balls import Evaluator, SymbolValues, evaluate, is_certified
 from markovsym.algebra.quadrature.asymptotics import end_integral
 from markovsym.algebra.quadrature.integral import between
 from markovsym.notation.parse import parse_expression as read
@@ -76,7 +76,7 @@ def test_an_end_without_a_bound_is_not_certified():
     ],
 )
 def test_the_bound_on_a_tail_holds_even_where_it_is_wide(integrand, f):
-    bound = end_integral(Evaluator().term(read(integrand), T, Scope({})), 4.0)
+    bound = end_integral(Evaluator().term(read(integrand), T, SymbolValues({})), 4.0)
     start = mpmath.exp(4)
     true = mpmath.quad(f, [start * k for k in (1, 1.2, 1.5, 2, 3, 5, 10, 100)] + [mpmath.inf])
     assert float(bound.lower()) <= true <= float(bound.upper())
@@ -106,8 +106,8 @@ def test_sympy_is_stopped():
             any(abs(k) > 1 for k in (1, 2, 3))
             (lambda: None)()
 
-    assert last_resort.bounded(endless, 1000) is None
-    assert last_resort.bounded(lambda: 3, 1000) == 3
+    assert sympy_integrals.bounded(endless, 1000) is None
+    assert sympy_integrals.bounded(lambda: 3, 1000) == 3
 
 
 @pytest.mark.parametrize(
@@ -116,5 +116,5 @@ def test_sympy_is_stopped():
 )
 def test_what_sympy_returns_is_tested(formula, confirmed):
     integral = Integral(read("1/(1 + (a u)^2)"), read("u"), read("0"), T)
-    closed = last_resort.Closed(read(formula))
-    assert last_resort.is_confirmed(integral, closed, read("0")) is confirmed
+    closed = sympy_integrals.Closed(read(formula))
+    assert sympy_integrals.is_confirmed(integral, closed, read("0")) is confirmed

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from markovsym.web import jobs
-from markovsym.web.order import Order
+from markovsym.web.order import PageRequest
 
 UNIT = "Up -> Down : lambda\nDown -> Up : 4\ndown: Down\nlambda = 1\n"
 
@@ -62,7 +62,7 @@ def test_a_plot_takes_the_customary_spellings(markovsym, solve):
 
 
 def test_the_page_shows_the_warnings_of_each_field():
-    order = Order(UNIT + "Up -> Down : λDU", {"lambda": "2 x mu"}, find="MTTF in years")
+    order = PageRequest(UNIT + "Up -> Down : λDU", {"lambda": "2 x mu"}, find="MTTF in years")
     problems = jobs.solve(order)["problems"]
     assert [(p["kind"], p["line"]) for p in problems] == [("warning", n) for n in (5, None, None)]
     assert "MTTF/8760" in problems[-1]["cure"]

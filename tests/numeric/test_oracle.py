@@ -11,7 +11,7 @@ from markovsym.algebra.digits import decimal_of, float_of
 from markovsym.formats.load import load, parse
 from markovsym.notation.parse import parse_expression, parse_quantity
 from markovsym.numeric.compare import Judge
-from markovsym.numeric.transient import at_time
+from markovsym.numeric.enclosure import at_time
 
 ANSWERS = json.loads((Path(__file__).parents[1] / "course" / "answers.json").read_text("utf-8"))
 

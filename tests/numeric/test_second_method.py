@@ -8,7 +8,7 @@ from flint import acb
 
 import markovsym as ms
 from markovsym.algebra import balls
-from markovsym.numeric import exponential, second
+from markovsym.numeric import exponential, pade
 from markovsym.numeric.certified import Certified
 
 RING = "\n".join(f"{k} -> {(k + 1) % 14} : 0.{k + 1}" for k in range(14)) + "\ndown: 5"
@@ -47,7 +47,7 @@ def test_a_fault_in_the_numeric_route_is_noticed(model, quantity, owner, name, m
 
 
 def test_past_the_second_method_an_answer_is_reported_as_not_checked(monkeypatch):
-    monkeypatch.setattr(second, "_MOST_STATES", 10)
+    monkeypatch.setattr(pade, "_MOST_STATES", 10)
     verification = ms.solve(ms.parse(RING), "P[3](7)", detail="answer").verify()
     assert verification.checked == 0
     assert [doubt.number for doubt in verification.unchecked] == [1]

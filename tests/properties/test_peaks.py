@@ -9,7 +9,7 @@ import markovsym as ms
 from markovsym.algebra.digits import float_of, to_float
 from markovsym.notation.parse import parse_expression, parse_quantity
 from markovsym.notation.tree import ZERO, Integral, T
-from markovsym.numeric.transient import at_time
+from markovsym.numeric.enclosure import at_time
 
 # Each shape of x, with its integral from minus infinity.
 SHAPES = [

@@ -14,7 +14,7 @@ import pytest
 import markovsym as ms
 from markovsym.formats.load import parse
 from markovsym.notation.printer import latex, plain, unicode
-from markovsym.sheets.files import Order, sheet_files
+from markovsym.sheets.files import SheetOptions, sheet_files
 
 UNIT = "Up -> Down : lambda\nDown -> Up : mu\nup: Up\nlambda = {}\nmu = {}\n"
 TO_ASCII = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹−", "-0123456789-")
@@ -50,7 +50,7 @@ def drawn(random):
 
 def sheet(model, parts, **options):
     chain = parse(model + "".join(f"part: {part}\n" for part in parts)).chain
-    return sheet_files([chain], Order(formats=["text"], **options))
+    return sheet_files([chain], SheetOptions(formats=["text"], **options))
 
 
 def fixed(model):

@@ -14,7 +14,7 @@ from PIL import Image
 
 from markovsym.errors import InputError
 from markovsym.formats.load import example_names, load, parse
-from markovsym.sheets.files import Order, sheet_files
+from markovsym.sheets.files import SheetOptions, sheet_files
 
 HOSTILE = r"=1+1 <b>50% & \input{x}_# é Ωμέγα $$ a/b"
 UNIT = "unit: day\nUp -> Down : lambda\nDown -> Up : mu\nup: Up\n"
@@ -33,7 +33,7 @@ vary: T from 10 to 40 by 5
 
 def made(*texts, **options):
     chains = [parse(text, "m.markov").chain for text in texts]
-    return sheet_files(chains, Order(**{"formats": ["text"], **options}))
+    return sheet_files(chains, SheetOptions(**{"formats": ["text"], **options}))
 
 
 def key_of(files):
@@ -206,7 +206,7 @@ def test_the_users_text_stays_text(typeset):
 def test_every_example_makes_a_sheet(name):
     chain = load(name).chain
     count = 2 if chain.values or (chain.rates and not chain.parameters) else 1
-    files, warnings = sheet_files([chain], Order(count, formats=["text"]))
+    files, warnings = sheet_files([chain], SheetOptions(count, formats=["text"]))
     assert not warnings and "(a)" in files["questions-1.txt"]
     assert len({row["values"] for row in key_of(files)}) == count
     assert all(question.findtext("generalfeedback/text") for question in questions_in(files))

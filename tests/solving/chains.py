@@ -70,22 +70,22 @@ def at_point(value):
     return value.coefficient * prod(polynomial(f.poly) ** k for f, k in value.factors.items())
 
 
-def generator(network):
-    size = len(network)
+def generator(space):
+    size = len(space)
     matrix = fmpq_mat(size, size)
-    for i, row in enumerate(network.rates):
+    for i, row in enumerate(space.rates):
         for j, rate in row.items():
             matrix[i, j] = at_point(rate)
             matrix[i, i] -= matrix[i, j]
     return matrix
 
 
-def resolvent(network, s):
+def resolvent(space, s):
     """The row start · (sI - Q)⁻¹."""
-    matrix = -generator(network)
-    for i in range(len(network)):
+    matrix = -generator(space)
+    for i in range(len(space)):
         matrix[i, i] += s
-    return (fmpq_mat([list(map(at_point, network.start))]) * matrix.inv()).entries()
+    return (fmpq_mat([list(map(at_point, space.start))]) * matrix.inv()).entries()
 
 
 TINY = fmpq(1, 10**60)
@@ -96,6 +96,6 @@ def close(left, right):
     return abs(Fraction(int(gap.p), int(gap.q))) < Fraction(1, 10**40)
 
 
-def final_values(network):
+def final_values(space):
     """The limiting probabilities to some 50 digits, by the final-value theorem."""
-    return [TINY * value for value in resolvent(network, TINY)]
+    return [TINY * value for value in resolvent(space, TINY)]

@@ -27,13 +27,13 @@ def no_elimination(monkeypatch):
 
 @pytest.mark.parametrize("family, size", [(crew, 10), (independent, 10)])
 def test_limits_of_1024_states_balance_exactly(family, size):
-    network = solver_for(family(size), with_values=True).network
-    limits = [value.coefficient for value in steady.limiting(network)]
+    space = solver_for(family(size), with_values=True).space
+    limits = [value.coefficient for value in steady.limiting(space)]
     assert len(limits) == 1024
     assert sum(limits) == 1
     for state in range(0, 1024, 31):
-        arriving = sum(limits[i] * rate.coefficient for i, rate in network.arrivals[state].items())
-        assert arriving == limits[state] * network.departure[state].coefficient
+        arriving = sum(limits[i] * rate.coefficient for i, rate in space.arrivals[state].items())
+        assert arriving == limits[state] * space.departure[state].coefficient
 
 
 def test_mttf_of_1024_states_is_exact():
@@ -72,7 +72,7 @@ def test_a_hopeless_closed_form_is_refused_before_any_elimination(model, questio
 
 def test_values_lower_the_size_that_is_worth_trying(no_elimination):
     solver = solver_for(independent(4))
-    solver.ring.frugal = True
+    solver.ring.has_values = True
     with pytest.raises(TooLargeError):
         solver.mttf()
 
@@ -94,8 +94,8 @@ def test_independent_units_need_no_elimination(no_elimination):
 
 
 def test_a_sum_of_transforms_is_the_same_without_its_terms():
-    network = solver_for(coverage(14)).stopped
-    weights = {i: network.ring.number(i + 1) for i in range(15)}
-    whole = transient.transform(network, weights)
-    each = occupancy.transforms(network, tuple(weights))
-    assert whole == network.ring.sum(each[i] * weight for i, weight in weights.items())
+    space = solver_for(coverage(14)).stopped
+    weights = {i: space.ring.number(i + 1) for i in range(15)}
+    whole = transient.transform(space, weights)
+    each = occupancy.transforms(space, tuple(weights))
+    assert whole == space.ring.sum(each[i] * weight for i, weight in weights.items())

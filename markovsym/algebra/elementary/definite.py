@@ -20,7 +20,7 @@ from .notation import monomials, read_function, write_function
 from .special import further, joined
 
 if TYPE_CHECKING:
-    from ..last_resort import Closed
+    from ..sympy_integrals import Closed
 
 Result = Function | float  # a float is an infinity
 
@@ -157,7 +157,7 @@ def _read(closed: Closed | None, ring: Ring) -> tuple[Function, list[Rational]] 
 
 def _offers(rest: Function, lower: Function, upper: Function | None) -> Iterator[Solved]:
     """What sympy makes of an integral: by an antiderivative, and then as a whole."""
-    from ..last_resort import antiderivative, definite
+    from ..sympy_integrals import antiderivative, definite
 
     zero, rules = Function(rest.ring), frozenset[Rule](["sympy"])
     if answer := _read(antiderivative(written(rest)), rest.ring):
@@ -170,7 +170,7 @@ def _offers(rest: Function, lower: Function, upper: Function | None) -> Iterator
 
 def _by_sympy(partial: Solved, lower: Function, upper: Function | None, since: Function) -> Solved:
     """With what is unsolved taken from sympy, if quadrature confirms its answer."""
-    from ..last_resort import Closed, is_confirmed
+    from ..sympy_integrals import Closed, is_confirmed
 
     integral, confirmed = _standing(partial.unsolved, lower, upper), []
     for offer in _offers(partial.unsolved, lower, upper):

@@ -19,7 +19,7 @@ from ...notation.names import reading_order
 from ...notation.parse import parse_expression
 from ...notation.tree import DT, Expr, Num, Quantity, Sym
 from ...numeric.compare import describe
-from ...numeric.meaning import QUADRATURE
+from ...numeric.lines import QUADRATURE
 from ...numeric.oracle import rows_of
 from ...numeric.points import Point
 from ..following import facts

@@ -7,13 +7,13 @@ from math import inf
 from flint import acb, fmpq
 
 from ...algebra import balls_arithmetic as ops
-from ...algebra.balls import Scope
+from ...algebra.balls import SymbolValues
 from ...algebra.balls_arithmetic import Value
 from ...algebra.precision import working_precision
 from ...errors import MarkovsymError
 from ...notation.tree import ZERO, Expr, Num, Quantity
 from ...notation.walk import nodes
-from ...numeric.meaning import Definitions, Meaning
+from ...numeric.lines import Definitions, Meaning
 from ...numeric.points import Point
 from ..judging.rounding import interval
 
@@ -30,14 +30,14 @@ class Probe(Meaning):
         self.point = point
         self._seen: dict[int, tuple[Expr, Value]] = {}  # holding the node keeps its id unique
 
-    def value(self, expr: Expr, scope: Scope) -> Value:
+    def value(self, expr: Expr, scope: SymbolValues) -> Value:
         if scope is not self.root:
             return super().value(expr, scope)
         if id(expr) not in self._seen:
             self._seen[id(expr)] = expr, super().value(expr, scope)
         return self._seen[id(expr)][1]
 
-    def number(self, node: Num, scope: Scope) -> Value:
+    def number(self, node: Num, scope: SymbolValues) -> Value:
         if not node.rounded:
             return ops.rational(node.value)
         return ops.widen(*map(ops.rational, interval(node)))

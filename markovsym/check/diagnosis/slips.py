@@ -13,7 +13,7 @@ from ...derivation.steps import Text, text
 from ...notation import build
 from ...notation.tree import ZERO, At, Call, Div, Expr, Mul, Num, Quantity, T
 from ...notation.walk import nodes, rewrite
-from ...numeric.meaning import QUADRATURE, QUANTITY, SMALL_O
+from ...numeric.lines import QUADRATURE, QUANTITY, SMALL_O
 from ..following.facts import FEW_STATES
 from ..judging.examiner import Examiner, Setting
 from ..judging.rounding import figures_of, last_unit, significant_digits

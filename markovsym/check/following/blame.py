@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ...model.chain import Chain
 from ...notation.tree import Expr
-from ...numeric.meaning import QUADRATURE, QUANTITY
+from ...numeric.lines import QUADRATURE, QUANTITY
 from ..diagnosis.edits import Pair
 from ..diagnosis.mistaken_models import misreadings
 from ..judging.examiner import Examiner, Setting

@@ -51,7 +51,7 @@ Weights = dict[Expr, Value]  # they sum to zero, each times its unknown; ONE is 
 
 
 @dataclass(frozen=True, eq=False)
-class _Row:
+class _PremiseRow:
     weights: Weights
     premise: Premise | None = None
 
@@ -64,7 +64,7 @@ def by_elimination(
     right: Expr,
 ) -> Support | None:
     setting = examiner.settings(left, right)[0]
-    system = _System(examiner, next(iter(examiner.probes(setting))), constants)
+    system = _LinearSystem(examiner, next(iter(examiner.probes(setting))), constants)
     residuals = system.residuals(left, right)
     if examiner.chain.discrete:
         claims = [[substitute(each, {"n": _SOME_STEP}) for each in residuals]]
@@ -80,7 +80,7 @@ def by_elimination(
     return None
 
 
-class _System:
+class _LinearSystem:
     def __init__(self, examiner: Examiner, probe: Probe, constants: Collection[str]) -> None:
         self._examiner, self._chain = examiner, examiner.chain
         self._probe, self._constants = probe, constants
@@ -155,16 +155,18 @@ class _System:
             for k in range(len(names & set(self._constants))):
                 yield substitute(residual, {"s": build.number(k + 2)})
 
-    def _rows_of(self, premise: Premise, wanted: frozenset[tuple[object, bool]]) -> list[_Row]:
+    def _rows_of(
+        self, premise: Premise, wanted: frozenset[tuple[object, bool]]
+    ) -> list[_PremiseRow]:
         key = self._probe.point, wanted
         if key not in premise.worked:
             residuals = self.residuals(premise.left, premise.right)
             instances = (each for r in residuals for each in self._instances(r, wanted))
             rows = filter(None, map(self.weights, instances))
-            premise.worked[key] = [_Row(weights, premise) for weights in rows]
+            premise.worked[key] = [_PremiseRow(weights, premise) for weights in rows]
         return premise.worked[key]
 
-    def _unwritten(self, unknowns: Collection[Expr]) -> tuple[list[_Row], list[_Row]]:
+    def _unwritten(self, unknowns: Collection[Expr]) -> tuple[list[_PremiseRow], list[_PremiseRow]]:
         """That probabilities sum to 1, and the true state equations, where they would bear."""
         chain = self._chain
         totals, balances = [], []
@@ -175,7 +177,7 @@ class _System:
                 totals.append(build.sub(build.add(*every), ONE))
             balances += facts.state_equations(chain, like)
         first, second = (
-            [_Row(w) for w in map(self.weights, each) if w] for each in (totals, balances)
+            [_PremiseRow(w) for w in map(self.weights, each) if w] for each in (totals, balances)
         )
         return first, second
 
@@ -195,8 +197,8 @@ class _System:
         if len(unknowns) > _UNKNOWNS or not set(rows) & set(inexact):
             return None
         truths = {u: w for u in unknowns if u != ONE and (w := self._truth(u))}
-        starts = [_Row(w) for u, w in truths.items() if _is_initial(u)]
-        others = [_Row(truths[u]) for u in sorted(truths, key=asked.__contains__)]
+        starts = [_PremiseRow(w) for u, w in truths.items() if _is_initial(u)]
+        others = [_PremiseRow(truths[u]) for u in sorted(truths, key=asked.__contains__)]
         wrong = [row for row in rows if row.premise and row.premise.blamed is not None]
         ordered = [*wrong, *starts, *(row for row in rows if row not in wrong), *others]
         return _search(claim, asked, ordered)
@@ -236,7 +238,7 @@ def _in_the_long_run(node: Expr) -> Expr | None:
     return replace(node, at=None) if isinstance(node, Quantity) and not node.transform else None
 
 
-def _connected(unknowns: Collection[Expr], rows: Sequence[_Row]) -> list[_Row]:
+def _connected(unknowns: Collection[Expr], rows: Sequence[_PremiseRow]) -> list[_PremiseRow]:
     reached, count = set(unknowns), -1
     while count < len(reached):
         count = len(reached)
@@ -246,7 +248,7 @@ def _connected(unknowns: Collection[Expr], rows: Sequence[_Row]) -> list[_Row]:
     return [row for row in rows if not reached.isdisjoint(row.weights)]
 
 
-def _search(claim: list[Weights], asked: set[Expr], rows: list[_Row]) -> Support | None:
+def _search(claim: list[Weights], asked: set[Expr], rows: list[_PremiseRow]) -> Support | None:
     """Solve, and where the claim is not met, solve again without one of the rows used."""
     index = {
         key: k for k, key in enumerate({ONE: None} | {u: None for r in rows for u in r.weights})

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from ...errors import InputError
 from ...model.chain import Chain
-from ...model.quantities import states_of
+from ...model.selectors import states_of
 from ...notation import build
 from ...notation.tree import (
     INFINITY,

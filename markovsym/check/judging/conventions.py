@@ -37,7 +37,7 @@ from ...notation.walk import free_names, map_children, nodes, rewrite, substitut
 from ..following import facts
 from ..following.transform import transformed
 from .meanings import Meanings
-from .one_unit import AS_ONE_UNIT, Unit
+from .one_unit import AS_ONE_UNIT, UnitRates
 
 Sides = tuple[Expr, ...]
 
@@ -71,7 +71,7 @@ class Context:
     moments: tuple[Expr, ...] = ()  # the times that the work has stated or the model asks about
     may_stop: bool = False  # whether P₁(t) may belong to the chain without repair from down
     stopped_first: bool = False
-    unit: Unit | None = None  # that an earlier line spoke of, under the system's names
+    unit: UnitRates | None = None  # that an earlier line spoke of, under the system's names
     taken_as_one: Expr | None = None  # "Let P₁ = 1", before normalising
 
 

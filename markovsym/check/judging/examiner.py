@@ -10,8 +10,8 @@ from ...model.chain import Chain
 from ...model.validate import with_values
 from ...notation.tree import Add, Expr, Num, Pow, Quantity, Sym
 from ...notation.walk import free_names, nodes, rewrite, substitute
-from ...numeric.compare import Judge, Outcome
-from ...numeric.meaning import Definitions
+from ...numeric.compare import Comparison, Judge
+from ...numeric.lines import Definitions
 from ...numeric.points import Point
 from ..diagnosis.probe import Probe
 from .rounding import as_intervals, figures_of, marked, significant_digits
@@ -34,7 +34,7 @@ class Contents:
 
 @dataclass(frozen=True)
 class Finding:
-    outcome: Outcome
+    outcome: Comparison
     setting: Setting
 
     def __bool__(self) -> bool:

@@ -19,7 +19,7 @@ from ..reading.vocabulary import Vocabulary
 from . import systems
 from .conventions import VECTORS, Sides, Version
 from .examiner import Examiner
-from .names import VARIABLES, Form, Names, may_be_constant, stands_above_a_pole, states_in
+from .names import VARIABLES, Form, StudentNames, may_be_constant, stands_above_a_pole, states_in
 from .one_unit import AS_ONE_UNIT
 
 Versions = Callable[[Sides], Iterable[Version]]
@@ -46,7 +46,7 @@ class Introductions:
         versions: Versions,
     ) -> None:
         self._examiner, self._vocabulary, self.versions = examiner, vocabulary, versions
-        self.names = Names(examiner)
+        self.names = StudentNames(examiner)
         self._statements = statements
         self._ahead: dict[str, list[Statement]] = {}
         self._early: set[int] = set()  # the statements whose definitions were needed before them

@@ -10,7 +10,7 @@ from ...notation.tree import ONE, Apply, Expr, Matrix, Num, Pow, Quantity, State
 from ...notation.walk import map_children, nodes, rewrite
 from ..following import facts
 from ..reading.vocabulary import Vocabulary
-from .names import Names
+from .names import StudentNames
 
 Sides = tuple[Expr, ...]
 Meaning = tuple[Sides, tuple[str, ...]]  # with the notes on how it was read
@@ -29,7 +29,7 @@ def is_first_step(sides: Sides) -> bool:
 
 
 class Meanings:
-    def __init__(self, vocabulary: Vocabulary, names: Names, lines: Sequence[Sides]) -> None:
+    def __init__(self, vocabulary: Vocabulary, names: StudentNames, lines: Sequence[Sides]) -> None:
         self._vocabulary, self._names, self._chain = vocabulary, names, vocabulary.chain
         self._has_first_steps = any(map(is_first_step, lines))
 

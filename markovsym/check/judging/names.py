@@ -69,7 +69,7 @@ def stands_above_a_pole(name: str, expr: Expr) -> bool:
     )
 
 
-class Names:
+class StudentNames:
     """A letter may be used again for something else, so each meaning gets a name of its own."""
 
     def __init__(self, examiner: Examiner) -> None:

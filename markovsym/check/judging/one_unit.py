@@ -33,7 +33,7 @@ AS_ONE_UNIT = "Read with one unit's values, as you gave them above."
 
 
 @dataclass(frozen=True)
-class Unit:
+class UnitRates:
     failure: Expr
     repair: Expr | None
     given: frozenset[str] = frozenset()  # the quantities that the work has stated for it
@@ -57,7 +57,7 @@ def may_be_of_one_unit(statement: Statement, has_units: bool) -> bool:
     return bool(has_units or said or re.fullmatch(r"R|(?:λ|\\?lambda)\(t\)", left))
 
 
-def unit_for(examiner: Examiner, links: Sequence[Link]) -> Unit | None:
+def unit_for(examiner: Examiner, links: Sequence[Link]) -> UnitRates | None:
     """The unit of which all the links are true."""
     if len(examiner.chain.up) < 2 and len(examiner.chain.states) < 3:
         return None
@@ -66,7 +66,7 @@ def unit_for(examiner: Examiner, links: Sequence[Link]) -> Unit | None:
     for failure, repair in islice(_rates(examiner), _MOST_UNITS if given else 0):
         claims = ([_of_unit(side, failure, repair) for side in link.claim] for link in links)
         if all(examiner.test(left, "=", right) for left, right in claims):
-            return Unit(failure, repair, frozenset(given))
+            return UnitRates(failure, repair, frozenset(given))
     return None
 
 

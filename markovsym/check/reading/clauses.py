@@ -10,7 +10,7 @@ from typing import Protocol
 
 from ...model.units import unit_named
 from ...notation.quantities import SPELLINGS
-from .rows import RELATION, Row, blank, outer
+from .rows import RELATION, WrittenRow, blank, outer
 
 _SIGNS = {"<=": "≤", ">=": "≥", "!=": "≠", r"\le": "≤", r"\ge": "≥", r"\ne": "≠"}
 _SEPARATORS = [
@@ -123,7 +123,7 @@ def _spoken(match: re.Match[str]) -> str:
     return f"{match[1]} ".rjust(len(match[0]))
 
 
-def clauses_of(row: Row) -> Iterator[Clause]:
+def clauses_of(row: WrittenRow) -> Iterator[Clause]:
     masked = outer(row.text)
     text = _TEXT.sub(lambda m: m[0] if masked[m.start()] == "\0" else _spoken(m), row.text)
     masked = outer(text)

@@ -56,7 +56,7 @@ _LONGEST_ROW = 400  # lines
 
 
 @dataclass(frozen=True)
-class Row:
+class WrittenRow:
     start: int
     text: str
 
@@ -155,10 +155,10 @@ def _carries_on(row: str, following: str, adjacent: bool) -> bool:
     return _outer(row)[1] > 0 or bool(_MAY_CARRY_ON.match(following) and following.strip("-−–* "))
 
 
-def rows_of(work: str) -> list[Row]:
+def rows_of(work: str) -> list[WrittenRow]:
     """Lines, of which those that carry one formula on are joined."""
     text = without_layout(work)
-    rows: list[Row] = []
+    rows: list[WrittenRow] = []
     in_matrix, joined = False, 0
     for start, piece, opens_matrix in _pieces(text):
         if not piece.strip():
@@ -167,9 +167,9 @@ def rows_of(work: str) -> list[Row]:
         gap = start - last.start - len(last.text) if last else 0
         adjacent = work.count("\n", start - gap, start) <= 1
         if last and (in_matrix or _carries_on(last.text, piece, adjacent)):
-            rows[-1], joined = Row(last.start, last.text + " " * gap + piece), joined + 1
+            rows[-1], joined = WrittenRow(last.start, last.text + " " * gap + piece), joined + 1
         else:
-            rows.append(Row(start, piece))
+            rows.append(WrittenRow(start, piece))
             joined = 0
         in_matrix = opens_matrix
     return rows

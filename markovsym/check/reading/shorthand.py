@@ -12,7 +12,7 @@ from ...notation.build import div, mul
 from ...notation.printer import plain
 from ...notation.printing.plain import quoted
 from ...notation.tree import ONE, Expr, Sym
-from .rows import Row
+from .rows import WrittenRow
 
 _BOTH_ROOTS = re.compile(r"\b([a-z])_?\{?([0-9])\}?\s*,\s*(?:\1_?\{?)?([0-9])\}?(?=\s*=)")
 _PLUS_MINUS = re.compile(r"±|\\pm(?![a-z])|\+/-")
@@ -44,10 +44,10 @@ _STEP_ABOVE = re.compile(r"(π|\\pi)\^(?:\{(\([\w+-]+\))\}|(\([\w+-]+\)))(?!_)")
 _MOST_SUMMED = 300
 
 
-def equations_in(row: Row) -> list[Row]:
+def equations_in(row: WrittenRow) -> list[WrittenRow]:
     """Ratios, ± and `P(t) → a as t → ∞` as plain equations."""
     text = _TENDS.sub(lambda arrow: "=".rjust(len(arrow[0])), row.text[:2000]) + row.text[2000:]
-    return _each_root(_without_ratios(Row(row.start, text)))
+    return _each_root(_without_ratios(WrittenRow(row.start, text)))
 
 
 def in_full(side: str, chain: Chain, is_name: Callable[[str], bool]) -> str:
@@ -122,24 +122,24 @@ def _with_entries_parted(bracket: re.Match[str]) -> str:
     return bracket[0]
 
 
-def _without_ratios(row: Row) -> Row:
+def _without_ratios(row: WrittenRow) -> WrittenRow:
     """`P1 : P2 = 3 : 1` as an equation between vectors."""
     ratio = _RATIOS.fullmatch(row.text) if len(row.text) < 400 else None
     if not ratio or ratio[1].count(":") != ratio[2].count(":"):
         return row
     left, right = (f"[{side.replace(':', ',')}]/({side.split(':')[0]})" for side in ratio.groups())
-    return Row(row.start, f"{left} = {right}")
+    return WrittenRow(row.start, f"{left} = {right}")
 
 
-def _each_root(row: Row) -> list[Row]:
+def _each_root(row: WrittenRow) -> list[WrittenRow]:
     """`s_{1,2} = a ± b` is two rows."""
     both = _BOTH_ROOTS.search(row.text)
     if not (both and _PLUS_MINUS.search(row.text)):
         return [row]
 
-    def one(index: str, sign: str) -> Row:
+    def one(index: str, sign: str) -> WrittenRow:
         name = f"{both[1]}_{index}".rjust(len(both[0]))
         text = row.text[: both.start()] + name + row.text[both.end() :]
-        return Row(row.start, _PLUS_MINUS.sub(lambda found: sign.ljust(len(found[0])), text))
+        return WrittenRow(row.start, _PLUS_MINUS.sub(lambda found: sign.ljust(len(found[0])), text))
 
     return [one(both[2], "+"), one(both[3], "-")]

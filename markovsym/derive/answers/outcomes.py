@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from math import isfinite
 
@@ -16,7 +16,7 @@ from ...notation.tree import INFINITY, ZERO, Call, Div, Expr, Integral, Num, Qua
 from ...notation.walk import free_names, nodes, size
 from ..found import Found
 from ..questions import Question
-from ..workspace import Assignment
+from ..workspace import Workspace
 
 _MOST_DIGITS_SHOWN = 40  # of an exact number that a decimal stands beside
 
@@ -74,7 +74,7 @@ def _same(one: Expr, other: Expr) -> bool:
 @dataclass
 class Outcome:
     question: Question
-    assignment: Assignment
+    work: Workspace
     general: Found | None = None  # in the model's symbols
     valued: Found | None = None  # with its values
     rederived: bool = False  # the general formula does not hold at the values
@@ -93,7 +93,7 @@ class Outcome:
             return write(found.fraction)
         if any(isinstance(node, Quantity) for node in nodes(found.written)):
             return None  # an integral of a probability that an earlier line gives
-        return self.assignment.names.spelled_out(found.written)
+        return self.work.names.spelled_out(found.written)
 
     @cached_property
     def closed(self) -> Expr | None:
@@ -120,7 +120,10 @@ class Outcome:
     @cached_property
     def rounded(self) -> Expr | None:
         """The decimal, or the function of time with decimal constants."""
-        digits, final = self.assignment.digits, self.final
+        return self._rounded(self.work.request.digits)
+
+    def _rounded(self, digits: int) -> Expr | None:
+        final = self.final
         if final.ball is not None:
             return decimal_of(final.ball, digits)
         if self.closed is not None:
@@ -130,7 +133,7 @@ class Outcome:
         if (
             exact
             and (as_good or _is_in_decimals(exact))
-            and _is_plain(self.assignment.names.spelled_out(exact))
+            and _is_plain(self.work.names.spelled_out(exact))
         ):
             return None
         approximate = final.approximate() if final.approximate else None
@@ -140,10 +143,8 @@ class Outcome:
         """None unless the answer is a finite number."""
         if not self.is_number:
             return None
-        if digits in (None, self.assignment.digits):
-            written = self.rounded
-        else:
-            written = replace(self, assignment=replace(self.assignment, digits=digits)).rounded
+        usual = self.work.request.digits
+        written = self.rounded if digits is None or digits == usual else self._rounded(digits)
         return None if written is None or INFINITY in nodes(written) else written
 
     def answer(self) -> Answer:

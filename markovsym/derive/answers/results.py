@@ -13,10 +13,10 @@ from ...notation.tree import INFINITY, ONE, Add, Expr, Label, N, Num, Quantity, 
 from ...notation.walk import nodes, size
 from ..figures import solution_plots
 from ..found import Found
-from ..opening import values_of
-from ..symbols import listed
+from ..model_statement import values_of
 from ..transient.poles import unequal
-from ..workspace import Assignment
+from ..workspace import Workspace
+from ..writing.labels import listed
 from .outcomes import Outcome, chain_of, is_unwieldy
 
 _MOST_RESULTS = 64
@@ -35,9 +35,9 @@ def _exact(outcome: Outcome) -> list[Expr]:
     if outcome.is_number and size(exact) <= _SHORT_VALUE and not is_unwieldy(exact, _SHORT_NUMBER):
         return [exact]
     # Otherwise it is shown only where nothing else has stated it.
-    formula_stands = outcome.general is not None and outcome.valued and not outcome.rederived
-    worked_above = outcome.is_number and outcome.assignment.detail != "answer"
-    return [] if formula_stands or worked_above or is_unwieldy(exact) else [exact]
+    formula_holds = outcome.general is not None and outcome.valued and not outcome.rederived
+    worked_above = outcome.is_number and outcome.work.page.showing
+    return [] if formula_holds or worked_above or is_unwieldy(exact) else [exact]
 
 
 def _too_long(label: Expr, found: Found) -> Block:
@@ -55,7 +55,7 @@ def _left_above(outcome: Outcome, formula: Expr) -> bool:
     at_a_time = (
         isinstance(expr, Quantity) and expr.at not in (None, T, N, INFINITY) and outcome.is_number
     )
-    stated = outcome.assignment.detail != "answer" and outcome.rounded is not None
+    stated = outcome.work.page.showing and outcome.rounded is not None
     return stated and (at_a_time or size(formula) > _LONGEST_RESTATED)
 
 
@@ -76,15 +76,15 @@ def _lines(outcome: Outcome) -> Iterator[Block]:
 
 def _complement(outcome: Outcome) -> Iterator[Equation]:
     """A probability close to 1 is best read by its distance from 1."""
-    label, rounded, digits = outcome.question.expr, outcome.rounded, outcome.assignment.digits
-    if not (
-        isinstance(label, Quantity) and label.name in ("A", "R", "mean_A") and not label.transform
-    ):
+    label, rounded, digits = outcome.question.expr, outcome.rounded, outcome.work.request.digits
+    if not isinstance(label, Quantity) or label.transform:
+        return
+    if (label.measure.mean_of or label.name) not in ("A", "R"):
         return
     as_sum = outcome.is_number and isinstance(rounded, Add)  # 1 - 3e-50
     if not (as_sum or (isinstance(rounded, Num) and _NEARLY_ONE < rounded.value < 1)):
         return
-    if Quantity("U", at=label.at) in outcome.assignment.asked and label.name == "A":
+    if Quantity("U", at=label.at) in outcome.work.request.asked and label.name == "A":
         return
     if ball := outcome.final.ball:
         distance = decimal_of(lambda precision: 1 - ball(precision), digits)
@@ -126,9 +126,9 @@ def _cell(outcome: Outcome, in_numbers: bool) -> Expr | None:
     return cell if cell is not None and size(cell) <= _LONGEST_CELL else None
 
 
-def _definitions(assignment: Assignment, blocks: Sequence[Block]) -> Iterator[Block]:
+def _definitions(work: Workspace, blocks: Sequence[Block]) -> Iterator[Block]:
     """What the names in the results stand for: once more, or where that is long, by number."""
-    names = assignment.names
+    names = work.names
     claims = [block for block in blocks if isinstance(block, Equation)]
     claims += [claim for block in blocks if isinstance(block, Table) for claim in block.claims]
     needed = dict.fromkeys(
@@ -145,12 +145,12 @@ def _definitions(assignment: Assignment, blocks: Sequence[Block]) -> Iterator[Bl
         yield Equation(ends, ("=",), definition not in shown, definition.at_values)
 
 
-def _results(assignment: Assignment, outcomes: Sequence[Outcome]) -> list[Block]:
-    chain, blocks = assignment.chain, list[Block]()
-    if assignment.detail == "answer" and chain.values:
+def _results(work: Workspace, outcomes: Sequence[Outcome]) -> list[Block]:
+    chain, blocks = work.chain, list[Block]()
+    if not work.page.showing and chain.values:
         blocks.append(text("The numbers are for {}.", listed(values_of(chain))))
     tables = []
-    if "durations" in assignment.words and len(chain.states) <= _MOST_RESULTS:
+    if "durations" in work.request.words and len(chain.states) <= _MOST_RESULTS:
         tables = list(_durations(outcomes, chain.states))
     in_table = {claim.sides[0] for table in tables for claim in table.claims}
     singly = {
@@ -165,18 +165,18 @@ def _results(assignment: Assignment, outcomes: Sequence[Outcome]) -> list[Block]
         more = f"{len(singly) - _MOST_RESULTS:,}"
         blocks.append(text("The other {} results are in the JSON output and in Python.", more))
     blocks += tables
-    blocks += list(_definitions(assignment, blocks))
+    blocks += list(_definitions(work, blocks))
     stated = (o.final if o.rederived or o.general is None else o.general for o in outcomes)
     if gaps := list(dict.fromkeys(gap for found in stated for gap in found.gaps)):
         blocks.append(text("The functions of time hold where {}.", unequal(gaps)))
     if estimates := [outcome.question.expr for outcome in outcomes if outcome.estimated]:
         words = "The digits given for {} are an estimate: no bound on the error could be proved."
         blocks.append(text(words, listed(estimates)))
-    if chain.unit and any(map(_has_unit, assignment.asked)):
+    if chain.unit and any(map(_has_unit, work.request.asked)):
         blocks.append(text("The unit of time is the {}.", chain.unit))
-    blocks += assignment.conclusions
-    if assignment.detail != "answer":
-        plain_times = [q for q in assignment.asked if q.at is None or _is_plottable(q.at)]
+    blocks += work.page.manuscript.conclusions
+    if work.page.showing:
+        plain_times = [q for q in work.request.asked if q.at is None or _is_plottable(q.at)]
         blocks += solution_plots(chain, plain_times)
     return blocks
 
@@ -189,8 +189,8 @@ def _is_plottable(moment: Expr) -> bool:
     return not any(isinstance(node, Quantity) or node == INFINITY for node in nodes(moment))
 
 
-def with_results(assignment: Assignment, outcomes: Sequence[Outcome]) -> list[Step]:
+def with_results(work: Workspace, outcomes: Sequence[Outcome]) -> list[Step]:
     """All the steps. Where only a table was asked for, the step that holds it is the result."""
-    steps, blocks = list(assignment.steps), _results(assignment, outcomes)
+    steps, blocks = list(work.page.manuscript.steps), _results(work, outcomes)
     table = [steps.pop()] if steps and not blocks else []
     return [*steps, Step("results", text("Results"), blocks, table)]

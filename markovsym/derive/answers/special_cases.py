@@ -13,12 +13,13 @@ from ...algebra.reading import read
 from ...algebra.writing import write
 from ...derivation.steps import Text, text
 from ...errors import MarkovsymError
+from ...memo import once
 from ...notation.tree import INFINITY, Expr, Integral
 from ...notation.walk import free_names, nodes, quantities_in, substitute
 from ..conditions import changes
-from ..symbols import listed
 from ..transient.poles import poles_met
-from ..workspace import Workspace, once
+from ..workspace import Workspace
+from ..writing.labels import listed
 from .outcomes import Outcome
 
 _PRECISION, _QUADRATURE_PRECISION = 1024, 256
@@ -26,7 +27,7 @@ _PRECISION, _QUADRATURE_PRECISION = 1024, 256
 
 def holds_at_values(outcome: Outcome) -> bool:
     """Whether the general formula, with the values put in, is what they give by themselves."""
-    chain, general = outcome.assignment.chain, outcome.general
+    chain, general = outcome.work.chain, outcome.general
     assert general is not None
     if general.ball and outcome.final.ball:
         return True
@@ -44,8 +45,10 @@ def holds_at_values(outcome: Outcome) -> bool:
         name: fmpq(3 + k) if name in whole else fmpq(37 + 10 * k, 211 + 31 * k * k)
         for k, name in enumerate(sorted(free_names(put_in) | free_names(exact)))
     }
-    standing = any(isinstance(node, Integral) for side in (put_in, exact) for node in nodes(side))
-    precision = _QUADRATURE_PRECISION if standing else _PRECISION
+    unevaluated = any(
+        isinstance(node, Integral) for side in (put_in, exact) for node in nodes(side)
+    )
+    precision = _QUADRATURE_PRECISION if unevaluated else _PRECISION
     try:
         with working_precision(precision):
             one, other = (acb(evaluate(side, point, precision)) for side in (put_in, exact))
@@ -59,7 +62,7 @@ def _poles_merge(work: Workspace) -> bool:
     """Whether the values give a repeated root to the poles that were distinct in symbols."""
     valued = work.at_values
     product = valued.ring.one
-    for pole in poles_met(work):
+    for pole in poles_met(work).poles:
         product *= read(valued.ring, valued.valued(write(pole.polynomial)))
     return any(power > 1 for factor, power in product.factors.items() if factor.degrees[VARIABLE])
 
@@ -86,10 +89,10 @@ def say_special_case(work: Workspace, outcomes: Sequence[Outcome]) -> None:
     labels: dict[Text, list[Expr]] = {}
     for outcome in outcomes:
         labels.setdefault(_cause(work, outcome), []).append(outcome.question.expr)
-    with work.step("special-case", "A special case"):
+    with work.page.step("special-case", "A special case"):
         for cause, failing in labels.items():
             words = "At these values {}, so the general formula does not give {}."
             note = text(words, cause, listed(failing))
-            work.remark(note)
-            work.add(note)
-        work.say("Put the values in first, and derive that case again.")
+            work.page.remark(note)
+            work.page.add(note)
+        work.page.say("Put the values in first, and derive that case again.")

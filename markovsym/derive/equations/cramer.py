@@ -11,8 +11,8 @@ from ...derivation.steps import Equation
 from ...notation import build
 from ...notation.build import div, mul, neg
 from ...notation.tree import ONE, Apply, Det, Expr, Mul, Sym
-from ..symbols import written_matrix
 from ..workspace import Workspace
+from ..writing.labels import written_matrix
 
 Rows = Sequence[Sequence[Rational]]
 
@@ -65,27 +65,27 @@ def adjugate(rows: Rows) -> list[list[Rational]]:
 def matrix_equation(
     work: Workspace, rows: Rows, unknowns: Sequence[Expr], right: Sequence[Rational]
 ) -> Equation:
-    return work.show(
+    return work.page.show(
         Mul((written_matrix(rows), build.column(unknowns))), build.column(map(write, right))
     )
 
 
 def name_determinant(work: Workspace, rows: Rows, argument: Sym | None = None) -> Expr:
     value = determinant(work.ring, rows)
-    work.say("Its determinant is")
+    work.page.say("Its determinant is")
     name: Sym | Apply = Sym(work.names.fresh("Delta"))
     name = Apply(name.name, argument) if argument else name
-    with work.abbreviating([value**-1] if argument else []):
-        between = cofactor_lines(rows) if work.full else []
-        if work.full and work.write(value) == write(value):
+    with work.page.abbreviating([value**-1] if argument else []):
+        between = cofactor_lines(rows) if work.page.full else []
+        if work.page.full and work.page.write(value) == write(value):
             between.append(write_expanded(value))
-        work.define(name, Det(written_matrix(rows)), *between, work.write(value))
+        work.page.define(name, Det(written_matrix(rows)), *between, work.page.write(value))
     # A long determinant that is itself the denominator needs no second name.
     for factor in value.factors if argument is None else ():
         if len(factor.poly) > _SHORT_DENOMINATOR and write_factor(work.ring, factor) == write(
             value
         ):
-            work.abbreviations[factor] = name
+            work.page.abbreviations[factor] = name
     return name
 
 
@@ -94,8 +94,8 @@ def _quotient(work: Workspace, replaced: Rows, delta: Expr) -> list[Expr]:
     sides = [mul(div(ONE, delta), line) for line in expansions[:-1] or expansions]
     if len(expansions) > 1:
         sides.append(div(expansions[-1], delta))
-    sides.append(div(work.write(determinant(work.ring, replaced)), delta))
-    return sides if work.full else sides[-1:]
+    sides.append(div(work.page.write(determinant(work.ring, replaced)), delta))
+    return sides if work.page.full else sides[-1:]
 
 
 def solve_by_cramer(
@@ -107,15 +107,15 @@ def solve_by_cramer(
 ) -> dict[Expr, Equation]:
     """`results` holds each unknown, in the order of the columns, with its value."""
     delta = name_determinant(work, rows, argument)
-    work.say(
+    work.page.say(
         "By Cramer's rule, each unknown is the determinant with its own column replaced by the "
         "right-hand side, divided by {}:",
         delta,
     )
     found = {}
-    with work.abbreviating(list(results.values())):
+    with work.page.abbreviating(list(results.values())):
         for j, (unknown, result) in enumerate(results.items()):
             replaced = [[*row[:j], b, *row[j + 1 :]] for row, b in zip(rows, right, strict=True)]
             sides = _quotient(work, replaced, delta)
-            found[unknown] = work.show(unknown, *sides, work.write(result))
+            found[unknown] = work.page.show(unknown, *sides, work.page.write(result))
     return found

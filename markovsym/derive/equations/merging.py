@@ -4,34 +4,35 @@ from __future__ import annotations
 
 from ...algebra.writing import write
 from ...derivation.steps import Table
+from ...memo import once
 from ...solving.lumping import lumped
-from ...solving.network import Members, Network
-from ..workspace import Workspace, once
+from ...solving.state_space import Members, StateSpace
+from ..workspace import Workspace
 
 _MOST_ROWS = 24
 _MOST_NAMES = 8
 
 
-def _group(network: Network, i: int) -> str:
-    names = network.groups[i]
+def _group(space: StateSpace, i: int) -> str:
+    names = space.groups[i]
     if len(names) > _MOST_NAMES:
         return f"{', '.join(names[:3])}, ... ({len(names)} states)"
     return ", ".join(names)
 
 
 @once
-def smallest_chain(work: Workspace, network: Network, wanted: Members) -> Network:
-    merged = lumped(network, wanted)
-    if merged is network or not work.showing:
+def smallest_chain(work: Workspace, space: StateSpace, wanted: Members) -> StateSpace:
+    merged = lumped(space, wanted)
+    if merged is space or not work.page.showing:
         return merged
-    with work.step("lumping", "Merge the states that behave alike"):
-        work.say(
+    with work.page.step("lumping", "Merge the states that behave alike"):
+        work.page.say(
             "The {} states fall into {} groups, such that all states of one group have the same "
             "total {} into each other group. It then does not matter which of them the system is "
             "in: the groups form a Markov chain of their own, and it gives the same answer.",
-            str(len(network)),
+            str(len(space)),
             str(len(merged)),
-            "probability of a step" if network.discrete else "rate",
+            "probability of a step" if space.discrete else "rate",
         )
         rows = tuple(
             (_group(merged, i), _group(merged, j), write(rate))
@@ -39,5 +40,5 @@ def smallest_chain(work: Workspace, network: Network, wanted: Members) -> Networ
             for j, rate in row.items()
         )
         if len(rows) <= _MOST_ROWS:
-            work.add(Table(("From", "To", "Probability" if network.discrete else "Rate"), rows))
+            work.page.add(Table(("From", "To", "Probability" if space.discrete else "Rate"), rows))
     return merged

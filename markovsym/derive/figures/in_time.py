@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from ...derivation.figures import Plot, Samples
 from ...model.chain import Chain
-from ...model.quantities import states_of
+from ...model.selectors import states_of
 from ...model.structure import Structure
 from ...notation.build import of_states, sub
 from ...notation.tree import ONE, Condition, Expr, Quantity, States, Sym

@@ -10,7 +10,7 @@ from ...derivation.document import Answer
 from ...derivation.steps import Block
 from ...errors import InputError, LimitError
 from ...model.chain import Chain
-from ...model.quantities import states_of
+from ...model.selectors import states_of
 from ...notation.parse import parse_quantity
 from ...notation.printer import plain
 from ...notation.tree import Condition, Expr, Flow, Quantity, States

@@ -11,19 +11,19 @@ from ...derivation.steps import Equation
 from ...notation import build
 from ...notation.build import add, div, mul
 from ...notation.tree import DT, ONE, ZERO, Expr, Mul, Neg, Pow
-from ...solving.network import Members, Network
+from ...solving.state_space import Members, StateSpace
 from ..equations import cramer
 from ..equations.state_equations import matrix_name, right_side, state_equations
-from ..equations.successive import Line, Substitution, plan
-from ..symbols import chain_noun, cited, combination, probability, written_matrix
+from ..equations.substitution import LinearEquation, Substitution, plan
 from ..workspace import Workspace
+from ..writing.labels import chain_noun, cited, combination, probability, written_matrix
 
 
 @dataclass
 class ClosedClass:
     """A class that is never left, with the limiting probabilities to be reached."""
 
-    network: Network
+    space: StateSpace
     members: Members
     total: Rational  # the probability of ending in it
     results: dict[int, Rational]
@@ -32,19 +32,19 @@ class ClosedClass:
     @property
     def noun(self) -> str:
         """What a claim about it is made of: a class need not be the whole chain."""
-        return chain_noun(self.network) if len(self.members) == len(self.network) else "class"
+        return chain_noun(self.space) if len(self.members) == len(self.space) else "class"
 
     @property
     def unknowns(self) -> dict[int, Expr]:
-        return {i: probability(self.network, i) for i in self.members}
+        return {i: probability(self.space, i) for i in self.members}
 
     def net_flow(self, j: int) -> dict[Expr, Rational]:
-        flows = {unknown: self.network.generator(i, j) for i, unknown in self.unknowns.items()}
+        flows = {unknown: self.space.generator(i, j) for i, unknown in self.unknowns.items()}
         return {unknown: rate for unknown, rate in flows.items() if rate}
 
 
 def normalisation(work: Workspace, closed: ClosedClass) -> Equation:
-    return work.show(add(*closed.unknowns.values()), write(closed.total))
+    return work.page.show(add(*closed.unknowns.values()), write(closed.total))
 
 
 def normalise(
@@ -53,46 +53,51 @@ def normalise(
     """Ends a method that has found each probability as a multiple of the first in `ratios`."""
     first, *others = ratios
     unknowns, bracket = closed.unknowns, build.bracketed_sum(ratios.values())
-    work.say("Put {} into {}:", "these multiples" if others[1:] else "this multiple", total)
-    if work.full:
-        work.show(Mul((bracket, unknowns[first])), write(closed.total))
+    work.page.say("Put {} into {}:", "these multiples" if others[1:] else "this multiple", total)
+    if work.page.full:
+        work.page.show(Mul((bracket, unknowns[first])), write(closed.total))
     closed.working[first] = mul(write(closed.total), reciprocal(bracket))
-    with work.abbreviating(list(closed.results.values())):
-        work.show(unknowns[first], closed.working[first], work.write(closed.results[first]))
-    work.say("The others follow from it:" if others[1:] else "The other follows from it:")
+    with work.page.abbreviating(list(closed.results.values())):
+        work.page.show(
+            unknowns[first], closed.working[first], work.page.write(closed.results[first])
+        )
+    work.page.say("The others follow from it:" if others[1:] else "The other follows from it:")
     for i in others:
         closed.working[i] = mul(ratios[i], unknowns[first])
-        work.work_out(unknowns[i], closed.working[i], work.write(closed.results[i]))
+        work.page.work_out(unknowns[i], closed.working[i], work.page.write(closed.results[i]))
 
 
-def _settled(work: Workspace, closed: ClosedClass) -> list[Line]:
+def _settled(work: Workspace, closed: ClosedClass) -> list[LinearEquation]:
     """The balance equations, from the state equations or the transition matrix."""
-    network, unknowns = closed.network, closed.unknowns
-    if network.discrete:
-        work.say(
+    space, unknowns = closed.space, closed.unknowns
+    if space.discrete:
+        work.page.say(
             "One more step leaves the long-run probabilities as they are: their row times the "
             "transition matrix is that row again. Column by column:"
         )
-        if work.full:
+        if work.page.full:
             for j in closed.members:
-                work.show(right_side(network, j, unknowns), unknowns[j])
-            work.say("Bring everything to the left:")
+                work.page.show(right_side(space, j, unknowns), unknowns[j])
+            work.page.say("Bring everything to the left:")
     else:
-        equations = state_equations(work, network)
-        work.say(
+        equations = state_equations(work, space)
+        work.page.say(
             "In the long run nothing changes any more, so set the derivatives in {} to 0:",
             cited(equations, closed.members),
         )
     return _balance_lines(work, closed)
 
 
-def _balance_lines(work: Workspace, closed: ClosedClass) -> list[Line]:
+def _balance_lines(work: Workspace, closed: ClosedClass) -> list[LinearEquation]:
     forms = {own: closed.net_flow(j) for j, own in closed.unknowns.items()}
-    return [Line(work.show(combination(form), ZERO), form, own) for own, form in forms.items()]
+    return [
+        LinearEquation(work.page.show(combination(form), ZERO), form, own)
+        for own, form in forms.items()
+    ]
 
 
-def _drop(work: Workspace, closed: ClosedClass, dropped: Line) -> Equation:
-    work.say(
+def _drop(work: Workspace, closed: ClosedClass, dropped: LinearEquation) -> Equation:
+    work.page.say(
         "These equations add up to 0 = 0, so one of them is redundant. Drop {}, and use instead "
         + (
             "that the probabilities sum to 1:"
@@ -104,15 +109,15 @@ def _drop(work: Workspace, closed: ClosedClass, dropped: Line) -> Equation:
     return normalisation(work, closed)
 
 
-def _substitute(work: Workspace, closed: ClosedClass, lines: Sequence[Line]) -> None:
+def _substitute(work: Workspace, closed: ClosedClass, lines: Sequence[LinearEquation]) -> None:
     first, *others = closed.unknowns.values()
     moves = plan(lines, others, {})
     total = _drop(work, closed, next(x for x in lines if all(x is not m.line for m in moves)))
-    work.say("Express every probability in terms of {}.", first)
+    work.page.say("Express every probability in terms of {}.", first)
     substitution = Substitution(work)
     substitution.make(moves)
     ratios = {
-        i: ONE if unknown == first else work.write(substitution.solved[unknown][first])
+        i: ONE if unknown == first else work.page.write(substitution.solved[unknown][first])
         for i, unknown in closed.unknowns.items()
     }
     normalise(work, closed, ratios, total)
@@ -125,10 +130,10 @@ def by_substitution(work: Workspace, closed: ClosedClass) -> None:
 def _matrix_form(work: Workspace, closed: ClosedClass) -> tuple[cramer.Rows, list[Rational]]:
     ring, members = work.ring, closed.members
     _drop(work, closed, _settled(work, closed)[-1])
-    rows = [[closed.network.generator(i, j) for i in members] for j in members[:-1]]
+    rows = [[closed.space.generator(i, j) for i in members] for j in members[:-1]]
     rows.append([ring.one] * len(members))
     right = [*[ring.zero] * (len(members) - 1), closed.total]
-    work.say("As one matrix equation:")
+    work.page.say("As one matrix equation:")
     cramer.matrix_equation(work, rows, list(closed.unknowns.values()), right)
     return rows, right
 
@@ -142,42 +147,44 @@ def by_inverse(work: Workspace, closed: ClosedClass) -> None:
     rows, _ = _matrix_form(work, closed)
     delta = cramer.name_determinant(work, rows)
     adjugate = cramer.adjugate(rows)
-    work.say("The inverse is the transposed matrix of cofactors, divided by {}:", delta)
-    work.show(Pow(written_matrix(rows), Neg(ONE)), mul(div(ONE, delta), written_matrix(adjugate)))
-    work.say("The right-hand side is 0 but for its last entry, so read off the last column:")
-    with work.abbreviating(list(closed.results.values())):
+    work.page.say("The inverse is the transposed matrix of cofactors, divided by {}:", delta)
+    work.page.show(
+        Pow(written_matrix(rows), Neg(ONE)), mul(div(ONE, delta), written_matrix(adjugate))
+    )
+    work.page.say("The right-hand side is 0 but for its last entry, so read off the last column:")
+    with work.page.abbreviating(list(closed.results.values())):
         for row, (i, unknown) in zip(adjugate, closed.unknowns.items(), strict=True):
             entry = mul(write(closed.total), div(write(row[-1]), delta))
-            work.work_out(unknown, entry, work.write(closed.results[i]))
+            work.page.work_out(unknown, entry, work.page.write(closed.results[i]))
 
 
 def by_stpm(work: Workspace, closed: ClosedClass) -> None:
-    network, members, unknowns = closed.network, closed.members, closed.unknowns
+    space, members, unknowns = closed.space, closed.members, closed.unknowns
 
     def entry(i: int, j: int) -> Expr:
-        return add(ONE if i == j else ZERO, mul(write(network.generator(i, j)), DT))
+        return add(ONE if i == j else ZERO, mul(write(space.generator(i, j)), DT))
 
     matrix = build.matrix([entry(i, j) for j in members] for i in members)
-    work.say(
+    work.page.say(
         "Watch the system at short intervals {}. A transition then has probability rate × {}, and "
         "staying takes the rest of each row. In the long run, one more interval changes nothing:",
         DT, DT,
     )  # fmt: skip
     shares = build.row(unknowns.values())
-    work.show(Mul((shares, matrix)), shares)
-    if work.full:
-        work.say("Column by column:")
+    work.page.show(Mul((shares, matrix)), shares)
+    if work.page.full:
+        work.page.say("Column by column:")
         for j in members:
-            work.show(add(*(mul(entry(i, j), unknowns[i]) for i in members)), unknowns[j])
-    work.say(
+            work.page.show(add(*(mul(entry(i, j), unknowns[i]) for i in members)), unknowns[j])
+    work.page.say(
         "Subtract the right side of each. Every term left has the factor {}, which cancels:", DT
     )
     _substitute(work, closed, _balance_lines(work, closed))
 
 
-def groundwork(work: Workspace, network: Network, method: str) -> None:
+def groundwork(work: Workspace, space: StateSpace, method: str) -> None:
     """The steps that a method builds on."""
-    if network.discrete or method == "stpm":
-        matrix_name(work, network)
+    if space.discrete or method == "stpm":
+        matrix_name(work, space)
     else:
-        state_equations(work, network)
+        state_equations(work, space)

@@ -6,44 +6,44 @@ from collections.abc import Sequence
 
 from ...derivation.steps import Cell, Table, Text, text
 from ...notation.walk import free_names
-from ...solving.network import Members, Network
+from ...solving.state_space import Members, StateSpace
 from ..conditions import Scope, Shape, caution, changes, final, scope_of, shape_at_values
-from ..symbols import chain_noun, named_members, states
-from ..workspace import Workspace, once
+from ..workspace import Workspace
+from ..writing.labels import chain_noun, named_members, states
 
 _MOST_ROWS = 40
 _MOST_NAMES = 16
 
 
-def _row(network: Network, members: Members) -> tuple[Cell, ...]:
-    structure = network.structure
-    names = [network.name(i) for i in members]
+def _row(space: StateSpace, members: Members) -> tuple[Cell, ...]:
+    structure = space.structure
+    names = [space.name(i) for i in members]
     if len(names) > _MOST_NAMES:
         names = [*names[:3], f"... ({len(names)} states)"]
     if members not in structure.closed:
         kind = "transient"
     else:
         kind = "absorbing" if len(members) == 1 else "closed (recurrent)"
-    period = [str(structure.period(members) or "none")] if network.discrete else []
+    period = [str(structure.period(members) or "none")] if space.discrete else []
     return (", ".join(names), kind, *period)
 
 
-def _verdict(network: Network, scope: Scope) -> Text:
-    structure, noun = network.structure, chain_noun(network)
+def _verdict(space: StateSpace, scope: Scope) -> Text:
+    structure, noun = space.structure, chain_noun(space)
     if not structure.irreducible:
         words = (
             f"The {noun} has {len(structure.classes)} classes, so it is reducible and not ergodic."
         )
         if all(len(members) == 1 for members in structure.closed):
             words += " It ends in an absorbing state: it is an absorbing chain."
-    elif network.discrete and (period := structure.period(structure.states)) > 1:
+    elif space.discrete and (period := structure.period(structure.states)) > 1:
         words = (
             f"The {noun} is irreducible, but has period {period}, so it is not ergodic: its "
             "probabilities need not settle, though the long-run shares of time exist."
         )
     else:
         words = (
-            f"The {noun} is irreducible{' and aperiodic' * network.discrete}, so it is ergodic: "
+            f"The {noun} is irreducible{' and aperiodic' * space.discrete}, so it is ergodic: "
             "its limiting probabilities exist and do not depend on the start."
         )
     return text("{}{}", words, scope.afterword)
@@ -62,76 +62,72 @@ def _outline(shape: Shape, discrete: bool) -> set[tuple[Members, bool, int]]:
     return {(m, m in closed, shape.period(m) if discrete else 0) for m in shape.classes}
 
 
-def _same_classes(work: Workspace, network: Network) -> Scope:
-    general = _outline(network.structure, network.discrete)
-    return scope_of(work, network, lambda shape: _outline(shape, network.discrete) == general)
+def _same_classes(work: Workspace, space: StateSpace) -> Scope:
+    general = _outline(space.structure, space.discrete)
+    return scope_of(work, space, lambda shape: _outline(shape, space.discrete) == general)
 
 
-@once
-def describe_classes(work: Workspace, network: Network) -> None:
-    structure = network.structure
-    asked = answer_classes in work.memory and network is work.solver.network
-    put = work.conclude if asked else work.add
-    if not (asked or work.showing):
+def describe_classes(work: Workspace, space: StateSpace, asked: bool = False) -> None:
+    structure, put = space.structure, work.page.conclude if asked else work.page.add
+    if not (work.page.is_new(("classes", space)) or asked):
         return
-    scope = _same_classes(work, network)
-    topic = f"classes of the {chain_noun(network)} at the values"
-    if scope.of_values and not work.first_time(topic) and not asked:
+    scope = _same_classes(work, space)
+    topic = f"classes of the {chain_noun(space)} at the values"
+    if scope.of_values and not work.page.first_time(topic) and not asked:
         return
-    with work.step("classes", "Classes of states" + " at the given values" * scope.of_values):
-        work.say(
+    with work.page.step("classes", "Classes of states" + " at the given values" * scope.of_values):
+        work.page.say(
             "Two states communicate if each can be reached from the other. A class of such states "
             "is closed if no transition leaves it, and transient otherwise."
             + (
                 " Its period is the greatest common divisor of the numbers of steps in which a "
                 "state can be returned to."
-                if network.discrete
+                if space.discrete
                 else ""
             )
         )
         if len(structure.classes) <= _MOST_ROWS:
-            header = ("Class", "Kind", *(["Period"] if network.discrete else []))
-            put(Table(header, tuple(_row(network, members) for members in structure.classes)))
+            header = ("Class", "Kind", *(["Period"] if space.discrete else []))
+            put(Table(header, tuple(_row(space, members) for members in structure.classes)))
         changing = any(work.clock.name in free_names(rate) for rate in work.chain.rates.values())
-        verdict = _no_verdict(work) if changing else _verdict(network, scope)
-        work.add(verdict)
+        verdict = _no_verdict(work) if changing else _verdict(space, scope)
+        work.page.add(verdict)
         if asked:
-            work.remark(verdict)
+            work.page.remark(verdict)
 
 
 def answer_classes(work: Workspace) -> None:
     """Of the chain as its values leave it: a rate of 0, or a probability of 1, can change them."""
-    network = work.solver.network
-    shapes = network.structure, shape_at_values(work, network)
-    if _outline(shapes[0], network.discrete) != _outline(shapes[1], network.discrete):
-        work = Workspace(work.assignment, work.chain.resolved_values)
+    space = work.solver.space
+    shapes = space.structure, shape_at_values(work, space)
+    if _outline(shapes[0], space.discrete) != _outline(shapes[1], space.discrete):
+        work = work.with_values(work.chain.resolved_values)
     if work.values and (zeros := changes(work.chain)):
-        work.remark(text("The classes are those at the given values, where {}.", zeros))
-    work.memory[answer_classes] = True
-    describe_classes(work, work.solver.network)
+        work.page.remark(text("The classes are those at the given values, where {}.", zeros))
+    describe_classes(work, work.solver.space, asked=True)
 
 
-def periods(network: Network, classes: Sequence[Members]) -> dict[Members, int]:
+def periods(space: StateSpace, classes: Sequence[Members]) -> dict[Members, int]:
     """Those of the classes that are periodic."""
-    if not network.discrete:
+    if not space.discrete:
         return {}
-    return {m: period for m in classes if (period := network.structure.period(m)) > 1}
+    return {m: period for m in classes if (period := space.structure.period(m)) > 1}
 
 
-def _same_period(work: Workspace, network: Network, members: Members, period: int) -> Scope:
+def _same_period(work: Workspace, space: StateSpace, members: Members, period: int) -> Scope:
     def holds(shape: Shape) -> bool:
         return members in final(shape) and shape.period(members) == period
 
-    return scope_of(work, network, holds)
+    return scope_of(work, space, holds)
 
 
-def note_periods(work: Workspace, network: Network, classes: Sequence[Members]) -> None:
-    for members, period in periods(network, classes).items():
-        scope = _same_period(work, network, members, period)
+def note_periods(work: Workspace, space: StateSpace, classes: Sequence[Members]) -> None:
+    for members, period in periods(space, classes).items():
+        scope = _same_period(work, space, members, period)
         note = text(
             "The class of {} has period {}{}, so in general its probabilities keep cycling and "
             "have no limit. What is given for them is the long-run share of time in each state.{}",
-            *(named_members(network, members), str(period), scope.clause, scope.warning),
+            *(named_members(space, members), str(period), scope.clause, scope.warning),
         )
-        work.add(note)
-        caution(work, f"period of {states(network, members)}", note, scope)
+        work.page.add(note)
+        caution(work, f"period of {states(space, members)}", note, scope)

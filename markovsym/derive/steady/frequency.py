@@ -7,17 +7,18 @@ from collections.abc import Mapping, Sequence
 from ...algebra.rational import Rational
 from ...algebra.writing import write
 from ...derivation.steps import text
-from ...model.quantities import states_of
+from ...memo import once
+from ...model.selectors import selected, states_of
 from ...notation.build import bracketed_sum, div, side_by_side
 from ...notation.tree import ONE, Expr, Flow, Quantity
 from ...solving import occupancy
-from ...solving.network import Members
+from ...solving.state_space import Members
 from ..conditions import Shape, caution, final, scope_of
 from ..figures import merged_diagram
 from ..found import Found, infinite
-from ..symbols import combination, named_members, probability
-from ..transient.time_functions import selected
-from ..workspace import Workspace, once
+from ..workspace import Workspace
+from ..writing.labels import combination, named_members, probability
+from ..writing.room import has_room
 from .limiting import of_state
 
 _MOST_TERMS_ADDED = 8
@@ -27,35 +28,29 @@ _SYSTEM = "Mean times in the cycle of failure and repair"
 
 def weighted(work: Workspace, weights: Mapping[int, Rational]) -> tuple[list[Expr], Rational]:
     """A weighted sum of limiting probabilities: the sides that show it, and its value."""
-    network = work.solver.network
-    parts = {i: of_state(work, network.name(i)).fraction for i, w in weights.items() if w}
+    space = work.solver.space
+    parts = {i: of_state(work, space.name(i)).fraction for i, w in weights.items() if w}
     value = work.ring.sum(part * weights[i] for i, part in parts.items())
-    if not work.showing or len(parts) > _MOST_TERMS_ADDED or not parts:
+    if not work.page.showing or len(parts) > _MOST_TERMS_ADDED or not parts:
         return [], value
-    sides = [combination({probability(network, i): weights[i] for i in parts})]
-    if work.full and work.has_room(len(network), parts.values()):
-        products = ((write(weights[i]), work.write(part)) for i, part in parts.items())
+    sides = [combination({probability(space, i): weights[i] for i in parts})]
+    if work.page.full and has_room(len(space), parts.values()):
+        products = ((write(weights[i]), work.page.write(part)) for i, part in parts.items())
         sides.append(bracketed_sum(side_by_side(*pair) for pair in products))
     return sides, value
 
 
 def _flow(work: Workspace, sources: Members, targets: Sequence[int]) -> tuple[list[Expr], Rational]:
-    network, inside = work.solver.network, set(targets)
-    return weighted(work, {i: network.rate_into(i, inside) for i in sources})
+    space, inside = work.solver.space, set(targets)
+    return weighted(work, {i: space.rate_into(i, inside) for i in sources})
 
 
 def _members(work: Workspace, quantity: Quantity) -> Members:
-    return work.solver.network.members(selected(work, quantity))
+    return work.solver.space.members(selected(work.chain, quantity))
 
 
 def _others(work: Workspace, members: Members) -> Members:
     return tuple(sorted(set(range(len(work.chain.states))).difference(members)))
-
-
-def _derived(work: Workspace, quantity: Quantity) -> Found:
-    from ..quantities import derive_quantity
-
-    return derive_quantity(work, quantity)
 
 
 def _rate_word(work: Workspace) -> str:
@@ -63,13 +58,11 @@ def _rate_word(work: Workspace) -> str:
 
 
 def _ends(work: Workspace, flow: Flow) -> tuple[Members, Members]:
-    network = work.solver.network
-    sources, targets = (
-        network.members(states_of(work.chain, e)) for e in (flow.source, flow.target)
-    )
+    space = work.solver.space
+    sources, targets = (space.members(states_of(work.chain, e)) for e in (flow.source, flow.target))
     if shared := set(sources) & set(targets):
-        raise work.refusal(
-            f"State {network.name(min(shared))} stands on both sides of the arrow.",
+        raise work.chain.refusal(
+            f"State {space.name(min(shared))} stands on both sides of the arrow.",
             "A transition leads from some states to others: name each on one side only.",
         )
     return sources, targets
@@ -80,23 +73,23 @@ def _say_never_crossed(work: Workspace, sources: Members, targets: Members) -> N
         lasting = set().union(*final(shape)).intersection(sources)
         return not any(set(shape.graph[i]).intersection(targets) for i in lasting)
 
-    scope = scope_of(work, work.solver.network, holds)
-    work.say("In the long run no such transition takes place.{}", scope.afterword)
+    scope = scope_of(work, work.solver.space, holds)
+    work.page.say("In the long run no such transition takes place.{}", scope.afterword)
 
 
 @once
 def _note_several_ends(work: Workspace) -> None:
     """A frequency is then a mean over runs that differ for ever, and no run need show it."""
-    network = work.solver.network
-    if len(occupancy.final_classes(network)) < 2:
+    space = work.solver.space
+    if len(occupancy.final_classes(space)) < 2:
         return
-    scope = scope_of(work, network, lambda shape: len(final(shape)) > 1)
+    scope = scope_of(work, space, lambda shape: len(final(shape)) > 1)
     note = text(
         "The chain can end in more than one closed class{}. A frequency is an average over them, "
         "so a mean time found from it need not be the one that is seen in any single class.{}",
         *(scope.clause, scope.warning),
     )
-    work.add(note)
+    work.page.add(note)
     caution(work, "several ends", note, scope)
 
 
@@ -107,84 +100,86 @@ def frequency(work: Workspace, quantity: Quantity) -> Found:
         members = _members(work, quantity)
         others = _others(work, members)
     sides, value = _flow(work, members, others)
-    found = Found(rational=value, working=next(iter(sides), None), writer=work.write)
-    if not work.showing:
+    found = Found(rational=value, working=next(iter(sides), None), writer=work.page.write)
+    if not work.page.showing:
         return found
-    both_ways = work.full and sides and found.printable and not isinstance(quantity.of, Flow)
+    both_ways = work.page.full and sides and found.printable and not isinstance(quantity.of, Flow)
     back = _flow(work, others, members)[0][:1] if both_ways else []
     rate = _rate_word(work)
-    with work.step("frequency", "Frequencies" if quantity.of else "The frequency of failure"):
+    with work.page.step("frequency", "Frequencies" if quantity.of else "The frequency of failure"):
         if quantity.of is None:
-            work.say(
+            work.page.say(
                 "The system fails whenever it crosses from an up state to a down state. Add each "
                 "up state's probability times its {} across that boundary. In the long run the "
                 "flow back is the same:",
                 rate,
             )
         elif isinstance(quantity.of, Flow):
-            ends = (named_members(work.solver.network, end) for end in (members, others))
+            ends = (named_members(work.solver.space, end) for end in (members, others))
             words = "Add the flows from {} to {}, each a state's probability times its {}:"
-            work.say(words, *ends, rate + " of going there")
+            work.page.say(words, *ends, rate + " of going there")
         elif len(members) != 1:
-            work.say(
+            work.page.say(
                 "Take {} as one. Transitions inside this merged state do not count, so add only "
                 "the flows that leave it:",
-                named_members(work.solver.network, members),
+                named_members(work.solver.space, members),
             )
         else:
-            work.explain(
+            work.page.explain(
                 "A state is encountered as often as it is left: its frequency is its probability "
                 "times its {} of departure. In the long run this flow out equals the flow in:",
                 rate,
             )
         if back and found.printable:
-            work.show(quantity, *sides, found.printable, *back)
+            work.page.show(quantity, *sides, found.printable, *back)
         else:
-            work.state(quantity, sides, found)
+            work.page.state(quantity, sides, found)
         if not value:
             _say_never_crossed(work, members, others)
     return found
 
 
 def _quotient(work: Workspace, quantity: Quantity, top: Expr, bottom: Quantity, why: str) -> Found:
-    above = _derived(work, top).fraction if isinstance(top, Quantity) else work.ring.one
-    below = _derived(work, bottom).fraction
+    above = work.derive(top).fraction if isinstance(top, Quantity) else work.ring.one
+    below = work.derive(bottom).fraction
     if not (above or below):
-        raise work.refusal(
+        raise work.chain.refusal(
             "In the long run the chain is never in these states, so their mean duration, which is "
             "their probability over their frequency, is 0/0.",
             "Ask for m[..] of one state at a time.",
         )
-    found = Found(rational=above / below, writer=work.write) if below else infinite()
-    with work.step("duration", _STATES if quantity.of else _SYSTEM):
-        work.explain(why)
+    found = Found(rational=above / below, writer=work.page.write) if below else infinite()
+    with work.page.step("duration", _STATES if quantity.of else _SYSTEM):
+        work.page.explain(why)
         sides = [div(top, bottom)] if below else []
         found.working = next(iter(sides), None)
-        if below and work.full and top != ONE and work.has_room(0, [above, below]):
-            sides.append(div(work.write(above), work.write(below)))
+        if below and work.page.full and top != ONE and has_room(0, [above, below]):
+            sides.append(div(work.page.write(above), work.page.write(below)))
         if not below:
-            work.say("The frequency {} is 0, so", bottom)
-        work.state(quantity, sides, found)
+            work.page.say("The frequency {} is 0, so", bottom)
+        work.page.state(quantity, sides, found)
         if below:
             _note_several_ends(work)
     return found
 
 
 def duration(work: Workspace, quantity: Quantity) -> Found:
-    members, network = _members(work, quantity), work.solver.network
+    members, space = _members(work, quantity), work.solver.space
     if len(members) != 1:
         why = "The mean duration of a merged state is its probability over its frequency:"
         return _quotient(
             work, quantity, Quantity("P", quantity.of), Quantity("f", quantity.of), why
         )
-    leaving = network.departure[members[0]]
+    leaving = space.departure[members[0]]
     found = Found(rational=leaving**-1) if leaving else infinite()
-    with work.step("duration", _STATES):
-        work.explain("The mean duration of a stay is 1 over the {} of departure:", _rate_word(work))
+    with work.page.step("duration", _STATES):
+        work.page.explain(
+            "The mean duration of a stay is 1 over the {} of departure:", _rate_word(work)
+        )
         if not leaving:
-            work.say("Nothing leaves {}, so", named_members(network, members))
-        rates = bracketed_sum(map(write, network.rates[members[0]].values()))
-        work.state(quantity, [div(ONE, rates)] if leaving else [], found)
+            work.page.say("Nothing leaves {}, so", named_members(space, members))
+        rates = bracketed_sum(map(write, space.rates[members[0]].values()))
+        work.page.state(quantity, [div(ONE, rates)] if leaving else [], found)
     return found
 
 
@@ -193,51 +188,48 @@ def cycle_time(work: Workspace, quantity: Quantity) -> Found:
     return _quotient(work, quantity, ONE, Quantity("f", quantity.of), why)
 
 
-_SYSTEM_TIMES: dict[str, tuple[Expr, str]] = {
-    "MUT": (
-        Quantity("A"),
-        "The mean up time is the share of time spent up, over the number of failures per unit of "
-        "time. It runs from a restoration to the next failure, unlike MTTF, which runs from the "
-        "given start to the first failure:",
-    ),
-    "MDT": (
-        Quantity("U"),
-        "The mean down time is the share of time spent down, over the number of failures per unit "
-        "of time:",
-    ),
-    "MTBF": (
-        ONE,
-        "The mean time between failures is a whole cycle of one up time and one down time. It is "
-        "not MTTF, which runs from the given start to the first failure and includes no down time:",
-    ),
+# The share of the time that each mean time of the cycle fills.
+SHARES: dict[str, Expr] = {"MUT": Quantity("A"), "MDT": Quantity("U"), "MTBF": ONE}
+_WHY = {
+    "MUT": "The mean up time is the share of time spent up, over the number of failures per unit "
+    "of time. It runs from a restoration to the next failure, unlike MTTF, which runs from the "
+    "given start to the first failure:",
+    "MDT": "The mean down time is the share of time spent down, over the number of failures per "
+    "unit of time:",
+    "MTBF": "The mean time between failures is a whole cycle of one up time and one down time. It "
+    "is not MTTF, which runs from the given start to the first failure and includes no down time:",
 }
 
 
 def system_time(work: Workspace, quantity: Quantity) -> Found:
-    network, down = work.solver.network, set(work.solver.network.members(work.chain.down))
-    for members in occupancy.final_classes(network):
+    space, down = work.solver.space, set(work.solver.space.members(work.chain.down))
+    for members in occupancy.final_classes(space):
         if len({i in down for i in members}) == 1:
             fate = "down, with no repair to bring it up" if members[0] in down else "up for good"
             where = "state" if len(members) == 1 else "the closed class of state"
-            raise work.refusal(
+            raise work.chain.refusal(
                 f"{quantity.name} needs a system that goes on failing and being repaired, but this "
-                f"one can end in {where} {network.name(members[0])}, {fate}.",
-                "Ask for MTTF, the mean time to the first failure, or for R(t).".replace(
-                    "(t)", f"({work.clock.name})"
-                ),
+                f"one can end in {where} {space.name(members[0])}, {fate}.",
+                f"Ask for MTTF, the mean time to the first failure, or for R({work.clock.name}).",
             )
-    for name, (share, _) in _SYSTEM_TIMES.items():  # first, so that one step can hold all three
-        if isinstance(share, Quantity) and Quantity(name) in work.assignment.asked:
-            _derived(work, share)
-    top, why = _SYSTEM_TIMES[quantity.name]
-    return _quotient(work, quantity, top, Quantity("f"), why)
+    for name, share in SHARES.items():  # first, so that one step can hold all three
+        if isinstance(share, Quantity) and Quantity(name) in work.request.asked:
+            work.derive(share)
+    return _quotient(work, quantity, SHARES[quantity.name], Quantity("f"), _WHY[quantity.name])
 
 
-def equivalent_rate(work: Workspace, quantity: Quantity) -> Found:
-    assert isinstance(quantity.of, Flow)
-    network, (sources, targets) = work.solver.network, _ends(work, quantity.of)
+@once
+def _equivalent_rates(work: Workspace) -> dict[tuple[Members, Members], Expr]:
+    """Those derived so far, by the states that they lead from and to."""
+    return {}
+
+
+def equivalent_rate(work: Workspace, quantity: Quantity) -> Found | None:
+    if not isinstance(quantity.of, Flow):
+        return None
+    space, (sources, targets) = work.solver.space, _ends(work, quantity.of)
     if len(sources) == 1:
-        rates = [rate for j, rate in network.rates[sources[0]].items() if j in targets]
+        rates = [rate for j, rate in space.rates[sources[0]].items() if j in targets]
         found = Found(rational=work.ring.sum(rates))
         why, sides = (
             "From a single state, add up the transitions into the target:",
@@ -245,38 +237,38 @@ def equivalent_rate(work: Workspace, quantity: Quantity) -> Found:
         )
     else:
         merged = Quantity("P", quantity.of.source)
-        share, (flows, flow) = _derived(work, merged).fraction, _flow(work, sources, targets)
+        share, (flows, flow) = work.derive(merged).fraction, _flow(work, sources, targets)
         if not share:
-            raise work.refusal(
+            raise work.chain.refusal(
                 "In the long run the chain is never in the states on the left of the arrow, so "
                 "their rates have no average.",
                 "Ask for the rate from one state at a time.",
             )
-        found = Found(rational=flow / share, writer=work.write)
+        found = Found(rational=flow / share, writer=work.page.write)
         why = "From a merged state, the equivalent rate is the flow over that state's probability:"
         sides = [
             div(side, below)
-            for side, below in zip(flows, (merged, work.write(share)), strict=False)
+            for side, below in zip(flows, (merged, work.page.write(share)), strict=False)
         ]
-    with work.step("equivalent-rate", "Equivalent transition rates"):
-        work.explain(why)
-        work.state(quantity, sides, found)
-    if work.showing and found.printable:
-        work.memory.setdefault(equivalent_rate, {})[sources, targets] = found.printable
+    with work.page.step("equivalent-rate", "Equivalent transition rates"):
+        work.page.explain(why)
+        work.page.state(quantity, sides, found)
+    if work.page.showing and found.printable:
+        _equivalent_rates(work)[sources, targets] = found.printable
     return found
 
 
 def draw_merged(work: Workspace) -> None:
     """The diagram of the equivalent rates derived so far, if their states are merged one way."""
-    rates: dict[tuple[Members, Members], Expr] = work.memory.get(equivalent_rate, {})
+    rates = _equivalent_rates(work)
     groups = sorted({members for ends in rates for members in ends})
     merged = [i for members in groups for i in members]
     if len(merged) == len(groups) or len(set(merged)) < len(merged) or not all(groups):
         return
-    network = work.solver.network
-    names = {members: [network.name(i) for i in members] for members in groups}
+    space = work.solver.space
+    names = {members: [space.name(i) for i in members] for members in groups}
     label = {members: ", ".join(names[members]) for members in groups}
     down = [label[m] for m in groups if work.chain.down.issuperset(names[m])]
     arrows = {(label[a], label[b]): rate for (a, b), rate in rates.items()}
-    with work.step("merged-diagram", "The merged states"):
-        work.add(merged_diagram({label[m]: names[m] for m in groups}, arrows, down))
+    with work.page.step("merged-diagram", "The merged states"):
+        work.page.add(merged_diagram({label[m]: names[m] for m in groups}, arrows, down))

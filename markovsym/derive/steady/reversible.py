@@ -6,27 +6,27 @@ from ...algebra.writing import write
 from ...errors import InputError
 from ...notation.build import div, mul
 from ...notation.tree import ONE, Expr
-from ...solving.network import Members, Network
+from ...solving.state_space import Members, StateSpace
 from ...solving.steady import detailed_balance
-from ..symbols import listed
 from ..workspace import Workspace
+from ..writing.labels import listed
 from .balance import ClosedClass, normalisation, normalise
 
 _MOST_CYCLES_CHECKED = 6
 _REVERSIBLE = "With these, the remaining flows are equal too, so the {} is reversible"
 
 
-def is_birth_death(network: Network, members: Members) -> bool:
-    return network.structure.line(members) is not None
+def is_birth_death(space: StateSpace, members: Members) -> bool:
+    return space.structure.line(members) is not None
 
 
-def not_birth_death(work: Workspace, network: Network, members: Members) -> InputError:
+def not_birth_death(work: Workspace, space: StateSpace, members: Members) -> InputError:
     place = {state: k for k, state in enumerate(members)}
     source, target = next(
-        (i, j) for i in members for j in network.rates[i] if abs(place[i] - place[j]) > 1
+        (i, j) for i in members for j in space.rates[i] if abs(place[i] - place[j]) > 1
     )
-    arrow = network.name(source), network.name(target)
-    return work.refusal(
+    arrow = space.name(source), space.name(target)
+    return work.chain.refusal(
         f"The method birth-death does not apply: the transition {arrow[0]} -> {arrow[1]} skips a "
         "state, and the states cannot be put in a row in which only neighbours are joined.",
         "Use the method substitution or cramer, or leave the method out.",
@@ -36,48 +36,50 @@ def not_birth_death(work: Workspace, network: Network, members: Members) -> Inpu
 
 def _along_tree(work: Workspace, closed: ClosedClass, parents: dict[int, int]) -> dict[int, Expr]:
     """Balances each state with its parent. Returns the ratios to the root, the root first."""
-    network, unknowns = closed.network, closed.unknowns
+    space, unknowns = closed.space, closed.unknowns
     root = next(iter(parents.values()))
-    onward = {j: write(network.rates[i][j]) for j, i in parents.items()}
-    back = {j: write(network.rates[j][i]) for j, i in parents.items()}
+    onward = {j: write(space.rates[i][j]) for j, i in parents.items()}
+    back = {j: write(space.rates[j][i]) for j, i in parents.items()}
     for j, i in parents.items():
-        work.show(mul(onward[j], unknowns[i]), mul(back[j], unknowns[j]))
-    work.say("So each probability is {} times a product of such ratios:", unknowns[root])
+        work.page.show(mul(onward[j], unknowns[i]), mul(back[j], unknowns[j]))
+    work.page.say("So each probability is {} times a product of such ratios:", unknowns[root])
     paths: dict[int, list[int]] = {root: []}
     values, ratios = {root: work.ring.one}, dict[int, Expr]({root: ONE})
     for j, i in parents.items():
         paths[j] = [*paths[i], j]
-        values[j] = values[i] * network.rates[i][j] / network.rates[j][i]
+        values[j] = values[i] * space.rates[i][j] / space.rates[j][i]
         ratios[j] = write(values[j])
         product = mul(*(div(onward[k], back[k]) for k in paths[j]))
-        work.work_out(unknowns[j], mul(product, unknowns[root]), mul(ratios[j], unknowns[root]))
+        work.page.work_out(
+            unknowns[j], mul(product, unknowns[root]), mul(ratios[j], unknowns[root])
+        )
     return ratios
 
 
 def _finish(work: Workspace, closed: ClosedClass, ratios: dict[int, Expr]) -> None:
     whose = "The probabilities of the class" if closed.noun == "class" else "The probabilities"
-    work.say("{} sum to {}:", whose, write(closed.total))
+    work.page.say("{} sum to {}:", whose, write(closed.total))
     normalise(work, closed, ratios, normalisation(work, closed))
 
 
 def by_birth_death(work: Workspace, closed: ClosedClass) -> None:
-    row = closed.network.structure.line(closed.members)
+    row = closed.space.structure.line(closed.members)
     assert row is not None
-    work.say(
+    work.page.say(
         "The states of the {} stand in a row ({}), and each of its transitions joins two "
         "neighbours: it is a birth-death chain. In the long run the boundary between two "
         "neighbours is crossed as often one way as the other:",
         closed.noun,
-        listed(map(closed.network.name, row)),
+        listed(map(closed.space.name, row)),
     )
     _finish(work, closed, _along_tree(work, closed, dict(zip(row[1:], row, strict=False))))
 
 
 def by_detailed_balance(work: Workspace, closed: ClosedClass) -> None:
-    network, unknowns = closed.network, closed.unknowns
-    balance = detailed_balance(network, closed.members)
+    space, unknowns = closed.space, closed.unknowns
+    balance = detailed_balance(space, closed.members)
     assert balance is not None
-    work.say(
+    work.page.say(
         "Every transition of the {} has one back. If the flows between each two neighbours are "
         "equal, every state is in balance, and no system need be solved. Try this on just enough "
         "pairs to reach every state:",
@@ -88,19 +90,17 @@ def by_detailed_balance(work: Workspace, closed: ClosedClass) -> None:
     rest = [
         (i, j)
         for i in closed.members
-        for j in network.rates[i]
+        for j in space.rates[i]
         if i < j and frozenset((i, j)) not in joined
     ]
     if not rest:
-        work.say("No other pair is joined, so the {} is reversible.", closed.noun)
-    elif work.full and len(rest) <= _MOST_CYCLES_CHECKED:
-        work.say(_REVERSIBLE + ":", closed.noun)
+        work.page.say("No other pair is joined, so the {} is reversible.", closed.noun)
+    elif work.page.full and len(rest) <= _MOST_CYCLES_CHECKED:
+        work.page.say(_REVERSIBLE + ":", closed.noun)
         for i, j in rest:
-            flow = mul(write(balance.ratios[i] * network.rates[i][j]), unknowns[closed.members[0]])
-            there, back = (
-                mul(write(network.rates[a][b]), unknowns[a]) for a, b in ((i, j), (j, i))
-            )
-            work.show(there, flow, back)
+            flow = mul(write(balance.ratios[i] * space.rates[i][j]), unknowns[closed.members[0]])
+            there, back = (mul(write(space.rates[a][b]), unknowns[a]) for a, b in ((i, j), (j, i)))
+            work.page.show(there, flow, back)
     else:
-        work.say(_REVERSIBLE + ".", closed.noun)
+        work.page.say(_REVERSIBLE + ".", closed.noun)
     _finish(work, closed, ratios)

@@ -28,14 +28,15 @@ from ...notation.tree import (
 )
 from ...notation.walk import substitute
 from ..found import Found
-from ..symbols import Blend, listed, variable
 from ..workspace import Workspace
+from ..writing.labels import StateSum, listed, variable
+from ..writing.room import has_room
 from .long_run import check_limit
 from .poles import as_function, note_conditions, roots_in
 
 
 @dataclass(frozen=True)
-class _Term:
+class _PartialFraction:
     """constant/(s - root)^(order + 1); for `Many` roots, the sum of that over them."""
 
     pole: Pole
@@ -53,33 +54,35 @@ class _Term:
         return sub(unknown, self.root) if self.roots else write(self.pole.polynomial)
 
 
-def _terms(expansion: Expansion, roots: Mapping[Pole, Roots], clock: Sym) -> Iterator[_Term]:
+def _terms(
+    expansion: Expansion, roots: Mapping[Pole, Roots], clock: Sym
+) -> Iterator[_PartialFraction]:
     for pole in in_order(expansion, clock):
         orders = range(len(expansion[pole]))
         named = roots.get(pole)
         if isinstance(named, Pair):
             for which, root in ((1, named.first), (-1, named.second)):
-                yield from (_Term(pole, order, root, named, which) for order in orders)
+                yield from (_PartialFraction(pole, order, root, named, which) for order in orders)
         else:
             root = named.variable if named else write(pole.root)
-            yield from (_Term(pole, order, root, named) for order in orders)
+            yield from (_PartialFraction(pole, order, root, named) for order in orders)
 
 
-class _PartialFractions:
+class _Decomposition:
     def __init__(
-        self, work: Workspace, blend: Blend, value: Rational, expansion: Expansion
+        self, work: Workspace, summed: StateSum, value: Rational, expansion: Expansion
     ) -> None:
-        self.work, self.blend, self.value, self.expansion = work, blend, value, expansion
-        self.unknown = variable(blend.network)
-        self.roots = roots_in(work, blend.network, expansion)
+        self.work, self.summed, self.value, self.expansion = work, summed, value, expansion
+        self.unknown = variable(summed.space)
+        self.roots = roots_in(work, summed.space, expansion)
         terms = list(_terms(expansion, self.roots, work.clock))
-        self.constants: dict[_Term, Sym | Apply] = {
+        self.constants: dict[_PartialFraction, Sym | Apply] = {
             term: Apply(name, term.root) if isinstance(term.roots, Many) else Sym(name)
             for term, name in zip(terms, work.names.constants(len(terms)), strict=True)
         }
         self.values = {term: self._constant(term) for term in terms}
 
-    def _factored(self, value: Rational, without: _Term | None = None) -> Expr:
+    def _factored(self, value: Rational, without: _PartialFraction | None = None) -> Expr:
         """With each quadratic below the line as two factors, less the one that is covered up."""
         below = []
         for term in self.constants:
@@ -88,7 +91,7 @@ class _PartialFractions:
                 value *= term.pole.polynomial ** (order if term.which > 0 else 0)
                 if not (without and (without.pole, without.which) == (term.pole, term.which)):
                     below.append(power(term.factor(self.unknown), order))
-        return over(self.work.write(value), *below) if below else self.work.write(value)
+        return over(self.work.page.write(value), *below) if below else self.work.page.write(value)
 
     def form(self) -> None:
         fractions = [
@@ -96,21 +99,21 @@ class _PartialFractions:
             for term, constant in self.constants.items()
         ]
         repeated = any(term.order for term in self.constants)
-        self.work.say(
+        self.work.page.say(
             "Write one fraction for each factor of the denominator"
             + (", and for each power of a repeated one:" if repeated else ":")
         )
-        image = self.blend.signal.transformed(self.unknown)
-        self.work.show(image, self._factored(self.value), add(*fractions))
+        image = self.summed.pair.transformed(self.unknown)
+        self.work.page.show(image, self._factored(self.value), add(*fractions))
 
-    def _rest(self, term: _Term) -> Expr:
+    def _rest(self, term: _PartialFraction) -> Expr:
         """The transform with the term's factor covered up."""
         order = len(self.expansion[term.pole])
         if term.roots is None:
             return self._factored(covered(self.value, term.pole, order))
         return self._factored(self.value, without=term)
 
-    def _working(self, term: _Term) -> list[Expr]:
+    def _working(self, term: _PartialFraction) -> list[Expr]:
         unknown, order = self.unknown, len(self.expansion[term.pole])
         times = order - 1 - term.order
         if isinstance(term.roots, Many):
@@ -124,43 +127,43 @@ class _PartialFractions:
             slope = covered(self.value, term.pole, order)
             for _ in range(times):
                 slope = derivative(slope)
-            if self.work.has_room(0, [slope]):
+            if has_room(0, [slope]):
                 sides.append(At(write(slope / factorial(times)), unknown, term.root))
         return sides
 
-    def _constant(self, term: _Term) -> Expr:
+    def _constant(self, term: _PartialFraction) -> Expr:
         residues = self.expansion[term.pole]
-        residue, simple, written = residues[term.order], len(residues) == 1, self.work.write
+        residue, simple, written = residues[term.order], len(residues) == 1, self.work.page.write
         if isinstance(term.roots, Pair):
             return term.roots.constant(residue, term.which, simple, written)
         return term.roots.constant(residue, simple, written) if term.roots else written(residue)
 
     def cover_up(self) -> None:
         work = self.work
-        if work.first_time("cover-up"):
-            work.say(
+        if work.page.first_time("cover-up"):
+            work.page.say(
                 "Find each constant by covering up: leave its factor out of the denominator, and "
                 "put that factor's root in for {}.",
                 self.unknown,
             )
         else:
-            work.say("By covering up:")
+            work.page.say("By covering up:")
         for term in sorted(self.constants, key=self._turn):
             if isinstance(term.roots, Many):
-                work.say(
+                work.page.say(
                     "At a root {}, the factor that is covered up leaves its derivative behind:",
                     term.root,
                 )
             elif term.order < len(self.expansion[term.pole]) - 1:
-                work.explain(
+                work.page.explain(
                     "At a repeated pole that gives the constant of the highest power. For each "
                     "power lower, differentiate once more first, and divide by the factorial of "
                     "the number of derivatives:"
                 )
-            working = self._working(term) if work.full else []
-            work.define(self.constants[term], *working, self.values[term])
+            working = self._working(term) if work.page.full else []
+            work.page.define(self.constants[term], *working, self.values[term])
 
-    def _turn(self, term: _Term) -> tuple[int, int, int]:
+    def _turn(self, term: _PartialFraction) -> tuple[int, int, int]:
         return in_order(self.expansion, self.work.clock).index(term.pole), -term.which, -term.order
 
     def in_time(self) -> Expr:
@@ -203,7 +206,7 @@ def _euler(work: Workspace, roots: Mapping[Pole, Roots], expansion: Expansion) -
     if "complex" in kinds:
         angle = work.names.local("x")
         waves = add(build.call("cos", angle), mul(IMAGINARY, build.call("sin", angle)))
-        work.say(
+        work.page.say(
             "By Euler's formula {}, two conjugate terms add up to twice the real part of one.",
             Inline(build.exp(mul(IMAGINARY, angle)), "=", waves),
         )
@@ -213,50 +216,54 @@ def explain_delta(work: Workspace, expansion: Expansion) -> None:
     if work.chain.discrete and any(pole.degree == 1 and not pole.root for pole in expansion):
         step = work.names.local(*"kj")
         delta = build.call("KroneckerDelta", work.clock, step)
-        work.explain("Here {} is 1 at {}, and 0 otherwise.", delta, Inline(work.clock, "=", step))
+        work.page.explain(
+            "Here {} is 1 at {}, and 0 otherwise.", delta, Inline(work.clock, "=", step)
+        )
 
 
-def check_ends(work: Workspace, blend: Blend, expansion: Expansion, *at_start: Expr) -> None:
-    network, clock, ring = blend.network, work.clock, work.ring
-    initial = ring.sum(network.start[i] * weight for i, weight in blend.weights.items())
-    start, setting = blend.signal.in_time(ZERO), Inline(clock, "=", ZERO)
+def check_ends(work: Workspace, summed: StateSum, expansion: Expansion, *at_start: Expr) -> None:
+    space, clock, ring = summed.space, work.clock, work.ring
+    initial = ring.sum(space.start[i] * weight for i, weight in summed.weights.items())
+    start, setting = summed.pair.in_time(ZERO), Inline(clock, "=", ZERO)
     if at_start == (write(initial),):
-        work.say("Check: this gives the initial value {}.", Inline(start, "=", write(initial)))
+        work.page.say("Check: this gives the initial value {}.", Inline(start, "=", write(initial)))
     else:
-        work.say("Check: at {} this gives the initial value.", setting)
-        work.show(start, *at_start, write(initial))
-    check_limit(work, blend, expansion)
+        work.page.say("Check: at {} this gives the initial value.", setting)
+        work.page.show(start, *at_start, write(initial))
+    check_limit(work, summed, expansion)
 
 
-def invert(work: Workspace, blend: Blend, value: Rational, expansion: Expansion) -> Found:
-    """Writes the way from the blend's transform `value` to its function of time."""
-    found = as_function(work, blend.network, expansion)
-    unknown, label = variable(blend.network), blend.signal.in_time(work.clock)
-    image = blend.signal.transformed(unknown)
+def invert(work: Workspace, summed: StateSum, value: Rational, expansion: Expansion) -> Found:
+    """Writes the way from the sum's transform `value` to its function of time."""
+    found = as_function(work, summed.space, expansion)
+    unknown, label = variable(summed.space), summed.pair.in_time(work.clock)
+    image = summed.pair.transformed(unknown)
     residues = [residue for residues in expansion.values() for residue in residues if residue]
     if len(residues) < 2 and all(pole.degree == 1 for pole in expansion):
-        with work.step("inversion", "Invert {}", image):
+        with work.page.step("inversion", "Invert {}", image):
             if residues:
-                work.say(
+                work.page.say(
                     "No partial fractions are needed, as {}:", _pairs(work, unknown, expansion)
                 )
-            work.state(label, [], found)
+            work.page.state(label, [], found)
             explain_delta(work, expansion)
         return found
-    with work.step("partial-fractions", "Invert {} by partial fractions", image):
-        if not work.has_room(0, [value, *residues]):
-            work.say("The constants, found by covering up each pole, are too long to work here.")
-            work.state(label, [], found)
+    with work.page.step("partial-fractions", "Invert {} by partial fractions", image):
+        if not has_room(0, [value, *residues]):
+            work.page.say(
+                "The constants, found by covering up each pole, are too long to work here."
+            )
+            work.page.state(label, [], found)
             note_conditions(work, expansion)
             return found
-        fractions = _PartialFractions(work, blend, value, expansion)
+        fractions = _Decomposition(work, summed, value, expansion)
         fractions.form()
         fractions.cover_up()
         _euler(work, fractions.roots, expansion)
-        work.say("Invert term by term, as {}:", _pairs(work, unknown, expansion))
-        work.state(label, [fractions.in_time()], found)
+        work.page.say("Invert term by term, as {}:", _pairs(work, unknown, expansion))
+        work.page.state(label, [fractions.in_time()], found)
         explain_delta(work, expansion)
         note_conditions(work, expansion)
-        if work.full:
-            check_ends(work, blend, expansion, *fractions.at_start())
+        if work.page.full:
+            check_ends(work, summed, expansion, *fractions.at_start())
     return found

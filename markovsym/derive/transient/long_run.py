@@ -15,50 +15,54 @@ from ...notation.tree import INFINITY, Limit
 from ...solving import occupancy, transient
 from ..conditions import same_ends, shape_at_values
 from ..steady.classes import periods
-from ..symbols import Blend
 from ..workspace import Workspace
+from ..writing.labels import StateSum
 
 
-def _limit_at_values(work: Workspace, blend: Blend) -> Rational | None:
+def _limit_at_values(work: Workspace, summed: StateSum) -> Rational | None:
     """By the final-value theorem. None where a pole on the unit circle keeps it cycling."""
-    network, valued = blend.network, work.at_values
-    image = write(transient.transform(network, blend.weights) * occupancy.shift(network))
+    space, valued = summed.space, work.at_values
+    image = write(transient.transform(space, summed.weights) * occupancy.shift(space))
     scaled = read(valued.ring, valued.valued(image))
-    if network.discrete:
-        shape = shape_at_values(work, network)
+    if space.discrete:
+        shape = shape_at_values(work, space)
         cycle = valued.ring.variable ** lcm(*map(shape.period, shape.closed)) - 1
         if (cycle / scaled.denominator).denominator != scaled.denominator:
             return None
-    return at(scaled, valued.ring.number(int(network.discrete)))
+    return at(scaled, valued.ring.number(int(space.discrete)))
 
 
-def _say_exception(work: Workspace, blend: Blend) -> None:
-    function = blend.signal.in_time(work.clock)
-    left = work.without_value
+def _say_exception(work: Workspace, summed: StateSum) -> None:
+    function = summed.pair.in_time(work.clock)
+    left = set(work.chain.without_value())
     if left and (work.chain.discrete or left & work.chain.probabilities):
-        work.say("The given values do not meet this condition.")  # the rest has its own conditions
+        work.page.say(
+            "The given values do not meet this condition."
+        )  # the rest has its own conditions
         return
-    if (limit := _limit_at_values(work, blend)) is None:
+    if (limit := _limit_at_values(work, summed)) is None:
         words = "The given values do not meet this condition: {} keeps cycling, and has no limit."
-        work.say(words, function)
+        work.page.say(words, function)
         return
-    work.say("The given values do not meet this condition. The transform with them put in gives")
-    work.add(
+    work.page.say(
+        "The given values do not meet this condition. The transform with them put in gives"
+    )
+    work.page.add(
         Equation((Limit(function, work.clock, INFINITY), write(limit)), ("=",), at_values=True)
     )
 
 
-def check_limit(work: Workspace, blend: Blend, expansion: Expansion) -> None:
-    network, clock = blend.network, work.clock
-    if periods(network, occupancy.final_classes(network)):
+def check_limit(work: Workspace, summed: StateSum, expansion: Expansion) -> None:
+    space, clock = summed.space, work.clock
+    if periods(space, occupancy.final_classes(space)):
         return
     steady = [residues[0] for pole, residues in expansion.items() if is_steady(pole, clock)]
-    function, scope = blend.signal.in_time(clock), same_ends(work, network, settling=True)
+    function, scope = summed.pair.in_time(clock), same_ends(work, space, settling=True)
     if steady:
-        work.say("As {} grows, all terms but the constant die away{}:", clock, scope.clause)
-        work.show(Limit(function, clock, INFINITY), work.write(steady[0]))
+        work.page.say("As {} grows, all terms but the constant die away{}:", clock, scope.clause)
+        work.page.show(Limit(function, clock, INFINITY), work.page.write(steady[0]))
     else:
         words = "As {} grows, every term dies away{}, and {} tends to 0."
-        work.say(words, clock, scope.clause, function)
+        work.page.say(words, clock, scope.clause, function)
     if scope.broken:
-        _say_exception(work, blend)
+        _say_exception(work, summed)

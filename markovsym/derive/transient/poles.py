@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 
 from ...algebra.approximation import approximate_inverse
@@ -16,16 +16,18 @@ from ...algebra.roots import Many, Pair, Roots, root_times, spelled_out
 from ...algebra.signs import is_closed, sign
 from ...algebra.writing import write, write_expanded
 from ...derivation.steps import Inline, Text, text
+from ...memo import once
 from ...notation import build
 from ...notation.build import mul, neg
 from ...notation.tree import IMAGINARY, Apply, Derivative, Expr, Mul, Neg, Sym
 from ...notation.walk import size
-from ...solving.network import Members, Network
+from ...solving.state_space import Members, StateSpace
 from ...solving.transient import has_real_poles
 from ..conditions import Scope, can_vanish, not_zero, scope_of_sign, zero_at_values
-from ..found import MOST_TERMS_PRINTED, Found, bulk
-from ..symbols import listed, variable
-from ..workspace import Workspace, once
+from ..found import Found
+from ..workspace import Workspace
+from ..writing.labels import listed, variable
+from ..writing.room import MOST_TERMS_PRINTED, bulk, has_room
 
 _SHORT = 3  # leaves: anything shorter needs no name
 _LONG_DISCRIMINANT = 12
@@ -33,23 +35,38 @@ _MOST_CONDITIONS = 6
 _LONGEST_CONDITION = 8  # terms
 
 
+@dataclass
+class PolesMet:
+    """Of the functions of time derived so far."""
+
+    poles: set[Pole] = field(default_factory=set)
+    roots: dict[Pole, Roots] = field(default_factory=dict)  # of those that are not linear
+    polynomials: set[str] = field(default_factory=set)  # the names of those summed over
+    gaps: set[Rational] = field(default_factory=set)  # said to differ from 0
+
+
+@once
+def poles_met(work: Workspace) -> PolesMet:
+    return PolesMet()
+
+
 def _named_if_long(work: Workspace, wanted: str, expr: Expr) -> Expr:
-    return work.name(wanted, expr) if size(expr) > _SHORT else expr
+    return work.page.name(wanted, expr) if size(expr) > _SHORT else expr
 
 
 def _complex_pair(work: Workspace, pair: Pair, stem: str) -> Pair:
     scope = scope_of_sign(work, -pair.pole.spread)
     words = "It is negative{}, so the roots are complex conjugates.{}"
-    work.say(words, scope.clause, scope.warning)
+    work.page.say(words, scope.clause, scope.warning)
     frequency = _named_if_long(work, "omega", pair.frequency)
     centre, offset = write(pair.pole.centre), mul(IMAGINARY, frequency)
-    first = work.name(f"{stem}_1", build.bracketed_sum([centre, offset]))
-    second = work.name(f"{stem}_2", build.bracketed_sum([centre, neg(offset)]))
+    first = work.page.name(f"{stem}_1", build.bracketed_sum([centre, offset]))
+    second = work.page.name(f"{stem}_2", build.bracketed_sum([centre, neg(offset)]))
     pair = replace(pair, first=first, second=second, frequency=frequency)
     if not work.chain.discrete:
         return pair
-    work.say("Powers are easiest in polar form. The roots' modulus and angle are")
-    modulus, angle = work.name("rho", pair.modulus), work.name("theta", pair.angle)
+    work.page.say("Powers are easiest in polar form. The roots' modulus and angle are")
+    modulus, angle = work.page.name("rho", pair.modulus), work.page.name("theta", pair.angle)
     return replace(pair, modulus=modulus, angle=angle)
 
 
@@ -65,7 +82,7 @@ def _cases(work: Workspace, pole: Pole, discriminant: Expr) -> None:
         waves = (mul(decay, build.call(wave, phase)) for wave in ("cos", "sin"))
         swinging = text("combine into terms in {} and {}", *waves)
         merged = mul(clock, decay)
-    work.say(
+    work.page.say(
         "The signs of its terms leave the sign of {} open. If it is positive, the roots are real. "
         "If it is negative, they are complex conjugates: the formulas below still hold, and their "
         "two terms {}. If it is 0, the roots merge, and a term in {} takes the place of the "
@@ -74,58 +91,60 @@ def _cases(work: Workspace, pole: Pole, discriminant: Expr) -> None:
     )
 
 
-def _two_states(network: Network, pole: Pole) -> Members | None:
+def _two_states(space: StateSpace, pole: Pole) -> Members | None:
     """The class of two states whose own block of the matrix has these roots, if there is one."""
-    for members in (members for members in network.structure.classes if len(members) == 2):
-        (a, b), (c, d) = ([network.entry(i, j) for j in members] for i in members)
+    for members in (members for members in space.structure.classes if len(members) == 2):
+        (a, b), (c, d) = ([space.entry(i, j) for j in members] for i in members)
         if (a + d, a * d - b * c) == (pole.centre * 2, pole.coefficients[0]):
             return members
     return None
 
 
-def _say_real(work: Workspace, network: Network, pole: Pole) -> None:
+def _say_real(work: Workspace, space: StateSpace, pole: Pole) -> None:
     if sign(pole.spread):
         scope = scope_of_sign(work, pole.spread)
-        work.say("It is positive{}, so the roots are real.{}", scope.clause, scope.warning)
-    elif members := _two_states(network, pole):
-        (a, b), (c, d) = ([network.entry(i, j) for j in members] for i in members)
+        work.page.say("It is positive{}, so the roots are real.{}", scope.clause, scope.warning)
+    elif members := _two_states(space, pole):
+        (a, b), (c, d) = ([space.entry(i, j) for j in members] for i in members)
         square = build.power(build.unsigned(write(a - d))[1], 2)
         regrouped = build.add(square, write(b * c * 4))
         scope = scope_of_sign(work, b, c)
         words = "It equals {}, which is positive{}, so the roots are real.{}"
-        work.say(words, regrouped, scope.clause, scope.warning)
+        work.page.say(words, regrouped, scope.clause, scope.warning)
     else:
-        work.say(
+        work.page.say(
             "It is never negative: the block of the matrix that has these roots can be made "
             "symmetric by scaling its states, so they are real. The formulas below need it not to "
             "be 0."
         )
 
 
-def _pair(work: Workspace, network: Network, pair: Pair, unknown: Sym) -> Pair:
+def _pair(work: Workspace, space: StateSpace, pair: Pair, unknown: Sym) -> Pair:
     pole = pair.pole
     constant, linear, _ = map(write, pole.coefficients)
-    work.say("The factor {} does not split. Its discriminant is", work.write(pole.polynomial))
+    work.page.say(
+        "The factor {} does not split. Its discriminant is", work.page.write(pole.polynomial)
+    )
     formula = build.sub(build.power(linear, 2), Mul((build.number(4), constant)))
     value = write(pole.spread * 4)
     value = write_expanded(pole.spread * 4) if isinstance(value, Neg) else value
     roots = [pair.first, pair.second]
     if pair.kind == "open" or (pair.kind == "real" and size(value) > _LONG_DISCRIMINANT):
-        value = work.name("d", formula, value)
+        value = work.page.name("d", formula, value)
         radical, twice = build.call("sqrt", value), write(pole.centre * 2)
         roots = [build.div(build.add(twice, r), build.number(2)) for r in (radical, neg(radical))]
     else:
-        work.show(formula, value)
+        work.page.show(formula, value)
     if pair.kind == "complex":
         return _complex_pair(work, pair, unknown.name)
     if pair.kind == "open":
-        work.say("Name the two roots:")
+        work.page.say("Name the two roots:")
     else:
-        _say_real(work, network, pole)
-    first, second = (work.name(f"{unknown.name}_{k}", root) for k, root in enumerate(roots, 1))
+        _say_real(work, space, pole)
+    first, second = (work.page.name(f"{unknown.name}_{k}", root) for k, root in enumerate(roots, 1))
     if not is_closed(pole.spread):
         total = Inline(build.add(first, second), "=", write(pole.centre * 2))
-        work.say("Note that {} and {}.", total, Inline(mul(first, second), "=", constant))
+        work.page.say("Note that {} and {}.", total, Inline(mul(first, second), "=", constant))
     if pair.kind == "open":
         _cases(work, pole, value)
     return replace(pair, first=first, second=second)
@@ -135,54 +154,48 @@ def _many(work: Workspace, roots: Many, unknown: Sym) -> Many:
     polynomial = roots.pole.polynomial
     if bulk(polynomial) > MOST_TERMS_PRINTED // 2:
         return roots
-    name, degree = work.write(polynomial), str(roots.pole.degree)
+    name, degree = work.page.write(polynomial), str(roots.pole.degree)
     if isinstance(name, Apply):
-        work.say("The factor {} has degree {}, and does not split.", name, degree)
+        work.page.say("The factor {} has degree {}, and does not split.", name, degree)
     else:
-        work.say("The denominator has a factor of degree {} that does not split:", degree)
-        name = work.name("q", write_expanded(polynomial), argument=unknown)
+        work.page.say("The denominator has a factor of degree {} that does not split:", degree)
+        name = work.page.name("q", write_expanded(polynomial), argument=unknown)
     assert isinstance(name, Apply)
-    work.say(
+    work.page.say(
         "No formula for its roots is needed. Call them {}, and sum over them; with values they are "
         "found as numbers. The constants will need its derivative:",
         roots.variable,
     )
     slope = Apply(work.names.fresh(f"{name.name}_prime"), unknown)
-    work.define(slope, Derivative(name, unknown), write_expanded(derivative(polynomial)))
+    work.page.define(slope, Derivative(name, unknown), write_expanded(derivative(polynomial)))
     if not all(map(is_closed, roots.pole.coefficients)):
-        work.say("Such a sum holds where no two poles are equal.")
-    work.memory.setdefault(solved_polynomials, set()).add(name.name)
+        work.page.say("Such a sum holds where no two poles are equal.")
+    poles_met(work).polynomials.add(name.name)
     at_root = (Apply(function.name, roots.variable) for function in (name, slope))
     return Many(roots.pole, roots.variable, *at_root)
 
 
-def solved_polynomials(work: Workspace) -> set[str]:
-    """The names of the polynomials whose roots are summed over."""
-    return work.memory.get(solved_polynomials, set())
-
-
-def roots_in(work: Workspace, network: Network, expansion: Expansion) -> dict[Pole, Roots]:
+def roots_in(work: Workspace, space: StateSpace, expansion: Expansion) -> dict[Pole, Roots]:
     """The roots of the factors that are not linear. A step names those that are new."""
-    known: dict[Pole, Roots] = work.memory.setdefault(roots_in, {})
-    unknown = variable(network)
+    known, unknown = poles_met(work).roots, variable(space)
     for pole in (pole for pole in expansion if pole.degree > 1 and pole not in known):
-        real = pole.degree == 2 and (has_real_poles(network) or bool(_two_states(network, pole)))
+        real = pole.degree == 2 and (has_real_poles(space) or bool(_two_states(space, pole)))
         roots = known[pole] = spelled_out(pole, work.names.local(f"{unknown.name}_k"), real)
-        if work.silent:
+        if work.page.silent:
             continue
-        with work.step("roots", "The roots of the denominator"):
+        with work.page.step("roots", "The roots of the denominator"):
             if isinstance(roots, Many):
                 known[pole] = _many(work, roots, unknown)
-            elif work.has_room(0, pole.coefficients):
-                known[pole] = _pair(work, network, roots, unknown)
+            elif has_room(0, pole.coefficients):
+                known[pole] = _pair(work, space, roots, unknown)
     return known
 
 
 @once
 def _own_denominators(work: Workspace) -> set[Factor]:
     """The model divides by these itself, so they are never 0."""
-    network = work.solver.network
-    entries = (*network.start, *(rate for row in network.rates for rate in row.values()))
+    space = work.solver.space
+    entries = (*space.start, *(rate for row in space.rates for rate in row.values()))
     return {factor for entry in entries for factor, power in entry.factors.items() if power < 0}
 
 
@@ -212,30 +225,27 @@ def unequal(gaps: Sequence[Rational]) -> Text:
 
 def note_conditions(work: Workspace, expansion: Expansion) -> None:
     """Says where the closed form would divide by zero."""
-    if not work.showing:
+    if not work.page.showing:
         return
-    known: dict[Rational, None] = work.memory.setdefault(note_conditions, {})
+    known = poles_met(work).gaps
     new = [each for each in differences(work, expansion) if each not in known]
     if not new:
         return
-    known.update(dict.fromkeys(new))
+    known.update(new)
     scope = Scope(unequal(new), any(zero_at_values(work, gap) for gap in new))
     words = "This holds where {}. Otherwise two poles merge into a repeated one.{}"
-    work.say(words, unequal(new), scope.warning)
+    work.page.say(words, unequal(new), scope.warning)
 
 
-def poles_met(work: Workspace) -> list[Pole]:
-    """Those of all the functions of time derived so far."""
-    return list(work.memory.get(poles_met, ()))
-
-
-def as_function(work: Workspace, network: Network, expansion: Expansion) -> Found:
+def as_function(work: Workspace, space: StateSpace, expansion: Expansion) -> Found:
     """The function of time with these partial fractions."""
-    work.memory.setdefault(poles_met, {}).update(dict.fromkeys(expansion))
-    written = write_inverse(expansion, work.clock, roots_in(work, network, expansion), work.write)
+    poles_met(work).poles.update(expansion)
+    written = write_inverse(
+        expansion, work.clock, roots_in(work, space, expansion), work.page.write
+    )
     return Found(
         written,
         expansion=expansion,
         gaps=tuple(differences(work, expansion)),
-        approximate=lambda: approximate_inverse(expansion, work.clock, work.assignment.digits),
+        approximate=lambda: approximate_inverse(expansion, work.clock, work.request.digits),
     )

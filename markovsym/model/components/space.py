@@ -31,14 +31,14 @@ class Event(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Space:
+class ComponentStates:
     """States in order of the number of failed units. A state's name is its position."""
 
     states: tuple[State, ...]
     rates: dict[tuple[str, str], Expr]
 
 
-def explore(plant: Plant) -> Space:
+def explore(plant: Plant) -> ComponentStates:
     first = State((0,) * len(plant.counts))
     leaving: dict[State, dict[State, list[Event]]] = {first: {}}
     pending = [first]
@@ -60,7 +60,7 @@ def explore(plant: Plant) -> Space:
         for state in states
         for target in sorted(leaving[state], key=index.__getitem__)
     }
-    return Space(tuple(states), rates)
+    return ComponentStates(tuple(states), rates)
 
 
 def too_many_states(plant: Plant) -> LimitError:

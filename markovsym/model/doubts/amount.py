@@ -14,7 +14,7 @@ from ...notation.walk import free_names
 from ..chain import Chain
 from ..draft import Entry
 from ..spelling import listed
-from .functions import Word, words_in
+from .functions import Token, words_in
 
 RATE, MEAN_TIME, OTHER = -1, 1, 0  # what an amount stands for, as its power of time
 
@@ -22,7 +22,7 @@ RATE, MEAN_TIME, OTHER = -1, 1, 0  # what an amount stands for, as its power of 
 class Doubt(NamedTuple):
     """It lapses if each of its `words` is a parameter beyond doubt somewhere else."""
 
-    words: Sequence[Word]
+    words: Sequence[Token]
     cause: str  # empty where the words are accounted for, but another line has the warning
     cure: str = ""
 
@@ -39,12 +39,12 @@ class Amount:
         return Source(self.entry.text)
 
     @cached_property
-    def words(self) -> list[Word]:
+    def words(self) -> list[Token]:
         names = free_names(self.expr)
         return [word for word in words_in(self.source.text) if word.name in names]
 
     @cached_property
-    def open(self) -> list[Word]:
+    def open(self) -> list[Token]:
         """The names that have no value."""
         varied = (each.name for each in self.chain.exercise.ranges)
         given = {*self.chain.values, *varied, self.chain.clock}
@@ -55,7 +55,7 @@ class Amount:
         before, after = self.source.quote(0, start), self.source.quote(end, len(self.source.text))
         return " ".join(filter(None, (before, new, after)))
 
-    def read_as(self, words: Iterable[Word]) -> str:
+    def read_as(self, words: Iterable[Token]) -> str:
         names = list(dict.fromkeys(self.source.quote(word.start, word.end) for word in words))
         role = "a parameter" if len(names) == 1 else "parameters"
         return f"'{self.entry.text}' is read as {plain(self.expr)}, with {listed(names)} as {role}"

@@ -35,7 +35,7 @@ _LETTERS = frozenset("fghuzFGHQS")
 _RATE_WORDS = frozenset({"lam", "lamb", "lamda", "lmbda", "rate", "fail", "repair", "cov", "cost"})
 
 
-class Word(NamedTuple):
+class Token(NamedTuple):
     name: str  # canonical
     stem: str
     start: int
@@ -43,20 +43,20 @@ class Word(NamedTuple):
 
 
 class Use(NamedTuple):
-    word: Word
+    word: Token
     end: int  # of its bracket
     respelt: str | None  # in the functions that we have
     is_sure: bool  # even if the name is a parameter elsewhere
 
 
-def words_in(text: str) -> Iterator[Word]:
+def words_in(text: str) -> Iterator[Token]:
     """The names in a `Source`'s text."""
     position = 0
     while position < len(text):
         if number := re.compile(r"[\d.]+(?:[eE][-+]?\d+)?").match(text, position):
             position = number.end()
         elif name := read_name(text, position):
-            yield Word(name.canonical, name.stem, position, name.end)
+            yield Token(name.canonical, name.stem, position, name.end)
             position = name.end
         else:
             position += 1

@@ -14,7 +14,7 @@ from ...notation.tree import Expr, Mul, Quantity
 from ...notation.walk import free_names, quantities_in
 from ..chain import Chain
 from ..customary import has_quantity, in_our_words, own_names, read_quantity
-from ..meant import cure_for, likely_question, without_units
+from ..likely_questions import cure_for, likely_question, without_units
 from ..spelling import closest, listed
 from ..units import unit_named, units_in
 from .functions import cure_of, used_as_functions

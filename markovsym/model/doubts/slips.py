@@ -15,7 +15,7 @@ from ..chain import Chain
 from ..customary import own_names
 from ..units import UNIT, converted, dimension, unit_named, units_in
 from .amount import OTHER, RATE, Amount, Doubt
-from .functions import Word, cure_of, used_as_functions, words_in
+from .functions import Token, cure_of, used_as_functions, words_in
 
 _MEAN_TIMES = re.compile(r"MT(?:TF+|TR|BF)|M[DU]T", re.IGNORECASE)
 _STEP = re.compile(
@@ -192,7 +192,7 @@ def _exponent(amount: Amount) -> Iterator[Doubt]:
             yield Doubt(words, f"{amount.read_as(words)}.", f"For a power of ten write '{meant}'.")
 
 
-def _is_english(word: Word, chain: Chain) -> bool:
+def _is_english(word: Token, chain: Chain) -> bool:
     plain_word = word.name == word.stem and word.stem not in (*GREEK, "lam", "lamda", "lmbda")
     return (plain_word and len(word.stem) > 2) or word.name in (*chain.states, *_FAILURE_MODES)
 
@@ -290,7 +290,7 @@ def _age(amount: Amount) -> Iterator[Doubt]:
             yield Doubt([word], cause, f"The time is called t: write '{meant}'.")
 
 
-def _touching(amount: Amount) -> Iterator[tuple[Word, Word]]:
+def _touching(amount: Amount) -> Iterator[tuple[Token, Token]]:
     """A Greek letter, and the Latin ones that follow it at once."""
     for letter, after in zip(amount.words, amount.words[1:], strict=False):
         if letter.name in GREEK and after.stem not in GREEK and after in amount.open:

@@ -15,7 +15,7 @@ from ...notation.tree import ONE, Add, Num, Sym
 from ...notation.walk import free_names, substitute
 from ..arrows import is_nil
 from ..chain import Chain
-from ..draft import Draft, Entry, Name
+from ..draft import Draft, Entry, TypedName
 from ..units import worked_out
 
 _MOST_OF_A_KIND = 5
@@ -107,7 +107,7 @@ def _counts(draft: Draft, chain: Chain) -> Iterator[Problem]:
 def _bare_arrows(draft: Draft) -> list[Entry]:
     """Those whose ends may be anything: no `states:` line, quotes or Python vouch for them."""
 
-    def is_bare(name: Name) -> bool:
+    def is_bare(name: TypedName) -> bool:
         place = name.place
         return bool(place and place.text and place.text[(place.column or 1) - 1] not in '"“')
 

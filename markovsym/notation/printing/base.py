@@ -18,7 +18,7 @@ _UNSPEAKABLE = re.compile(
 )
 
 
-class Binding(IntEnum):
+class Precedence(IntEnum):
     """How tightly a written expression holds together."""
 
     SUM = 0
@@ -29,12 +29,12 @@ class Binding(IntEnum):
     ATOM = 5
 
 
-_BINDINGS: dict[type, Binding] = {
-    Add: Binding.SUM,
-    Neg: Binding.SIGNED,
-    Div: Binding.OPEN,
-    Mul: Binding.PRODUCT,
-    Pow: Binding.POWER,
+_BINDINGS: dict[type, Precedence] = {
+    Add: Precedence.SUM,
+    Neg: Precedence.SIGNED,
+    Div: Precedence.OPEN,
+    Mul: Precedence.PRODUCT,
+    Pow: Precedence.POWER,
 }
 OPERATORS = (tree.Sum, tree.RootSum, tree.Integral, tree.Limit, tree.Derivative)
 
@@ -91,13 +91,13 @@ class Printer:
     def write(self, expr: Expr) -> str:
         return getattr(self, "_" + type(expr).__name__.lower())(expr)
 
-    def binding(self, expr: Expr) -> Binding:
-        return Binding.OPEN if is_ratio(expr) else _BINDINGS.get(type(expr), Binding.ATOM)
+    def binding(self, expr: Expr) -> Precedence:
+        return Precedence.OPEN if is_ratio(expr) else _BINDINGS.get(type(expr), Precedence.ATOM)
 
     def bracketed(self, expr: Expr) -> str:
         return f"({self.write(expr)})"
 
-    def held(self, expr: Expr, needed: Binding) -> str:
+    def held(self, expr: Expr, needed: Precedence) -> str:
         """The expression, in brackets unless it binds at least as tightly as needed."""
         return self.write(expr) if self.binding(expr) >= needed else self.bracketed(expr)
 
@@ -105,11 +105,11 @@ class Printer:
         return ", ".join(map(self.write, exprs))
 
     def slashed(self, quotient: Div) -> str:
-        top = self.held(quotient.top, Binding.PRODUCT)
-        return f"{top}/{self.held(quotient.bottom, Binding.POWER)}"
+        top = self.held(quotient.top, Precedence.PRODUCT)
+        return f"{top}/{self.held(quotient.bottom, Precedence.POWER)}"
 
     def _term(self, term: Expr) -> str:
-        return self.held(term, Binding.OPEN)
+        return self.held(term, Precedence.OPEN)
 
     def _term_writer(self) -> Callable[[Expr], str]:
         """For thousands of monomials, which share their powers: each pair is spelt only once."""
@@ -139,7 +139,7 @@ class Printer:
         term_of = self._term_writer() if len(expr.terms) > _FEW_TERMS else self._term
         for term in expr.terms:
             if not parts:
-                parts.append(self.held(term, Binding.SIGNED))
+                parts.append(self.held(term, Precedence.SIGNED))
             elif isinstance(term, Neg):
                 parts += (self.minus, term_of(term.operand))
             else:
@@ -147,4 +147,4 @@ class Printer:
         return " ".join(parts)
 
     def _neg(self, expr: Neg) -> str:
-        return self.minus + self.held(expr.operand, Binding.OPEN)
+        return self.minus + self.held(expr.operand, Precedence.OPEN)

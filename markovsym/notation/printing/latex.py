@@ -13,7 +13,7 @@ from ..names import GREEK, split
 from ..quantities import AVERAGED, QUANTITIES
 from ..tree import Expr
 from ..walk import children
-from .base import Binding, decimal_parts, digits, printable
+from .base import Precedence, decimal_parts, digits, printable
 from .typeset import (
     GENERAL_STATE,
     NAMED,
@@ -128,11 +128,11 @@ class LatexPrinter(TypesetPrinter):
         command = r"\frac" if self.position in (Position.LINE, Position.SCRIPT) else r"\dfrac"
         return f"{command}{{{top}}}{{{bottom}}}"
 
-    def binding(self, expr: Expr) -> Binding:
+    def binding(self, expr: Expr) -> Precedence:
         if self.stacks(expr):
-            return Binding.POWER
+            return Precedence.POWER
         if isinstance(expr, tree.Derivative) and isinstance(expr.operand, NAMED):
-            return Binding.POWER
+            return Precedence.POWER
         return super().binding(expr)
 
     def fenced(self, body: str, fence: str) -> str:
@@ -204,7 +204,7 @@ class LatexPrinter(TypesetPrinter):
             case "sqrt":
                 return rf"\sqrt{{{self.write(first)}}}"
             case "factorial":
-                return self.held(first, Binding.ATOM) + "!"
+                return self.held(first, Precedence.ATOM) + "!"
             case "binomial":
                 return rf"\binom{self.script(first)}{self.script(last)}"
             case "KroneckerDelta":

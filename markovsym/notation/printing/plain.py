@@ -6,7 +6,7 @@ import re
 
 from .. import tree
 from ..tree import Expr
-from .base import Binding, Printer, digits, factors_of, printable
+from .base import Precedence, Printer, digits, factors_of, printable
 
 _BARE_NAME = re.compile(r"\w+(?:[ .]\w+)*")
 
@@ -36,13 +36,15 @@ class PlainPrinter(Printer):
         return quoted(expr.text)
 
     def _mul(self, expr: tree.Mul) -> str:
-        return "*".join([self.held(factor, Binding.PRODUCT) for factor in factors_of(expr)])
+        return "*".join([self.held(factor, Precedence.PRODUCT) for factor in factors_of(expr)])
 
     def _div(self, expr: tree.Div) -> str:
         return self.slashed(expr)
 
     def _pow(self, expr: tree.Pow) -> str:
-        return f"{self.held(expr.base, Binding.ATOM)}^{self.held(expr.exponent, Binding.ATOM)}"
+        return (
+            f"{self.held(expr.base, Precedence.ATOM)}^{self.held(expr.exponent, Precedence.ATOM)}"
+        )
 
     def _call(self, expr: tree.Call) -> str:
         arguments = self.listed(*expr.arguments)

@@ -8,7 +8,7 @@ from .. import tree
 from ..names import MARKS, split
 from ..quantities import OF_STATES
 from ..tree import Expr
-from .base import OPERATORS, Binding, Printer, decimal_parts, factors_of, is_ratio
+from .base import OPERATORS, Precedence, Printer, decimal_parts, factors_of, is_ratio
 
 SUBSCRIPTED = frozenset(name for name in OF_STATES if len(name) == 1)  # states stand below these
 GENERAL_STATE = re.compile(r"[ij](?:[-+][0-9]+)?")  # the state of an induction: i, or i-1
@@ -57,33 +57,33 @@ class TypesetPrinter(Printer):
         self._depth = max(outside, self._depth + 1)
         return self.fenced(body, fence)
 
-    def binding(self, expr: Expr) -> Binding:
+    def binding(self, expr: Expr) -> Precedence:
         if isinstance(expr, tree.Sym):
             if expr.name == tree.DT.name:
-                return Binding.PRODUCT
-            return Binding.POWER if expr.name.rpartition("_")[2] in MARKS else Binding.ATOM
+                return Precedence.PRODUCT
+            return Precedence.POWER if expr.name.rpartition("_")[2] in MARKS else Precedence.ATOM
         if _is_scientific(expr):
-            return Binding.PRODUCT
+            return Precedence.PRODUCT
         if isinstance(expr, tree.Call):
             if expr.function == "diff":
-                return Binding.OPEN
+                return Precedence.OPEN
             raised = expr.function in TRIGONOMETRIC or expr.function in ("exp", "factorial")
-            return Binding.POWER if raised else Binding.ATOM
+            return Precedence.POWER if raised else Precedence.ATOM
         if isinstance(expr, OPERATORS):
-            return Binding.OPEN
+            return Precedence.OPEN
         if isinstance(expr, tree.At | tree.Between):
-            return Binding.POWER
+            return Precedence.POWER
         return super().binding(expr)
 
-    def factor_binding(self, factor: Expr, last: bool) -> Binding:
+    def factor_binding(self, factor: Expr, last: bool) -> Precedence:
         """How tightly a factor must bind to go without brackets."""
         if _is_scientific(factor):
-            return Binding.ATOM
-        return Binding.OPEN if last and isinstance(factor, OPERATORS) else Binding.PRODUCT
+            return Precedence.ATOM
+        return Precedence.OPEN if last and isinstance(factor, OPERATORS) else Precedence.PRODUCT
 
     def slashed(self, quotient: tree.Div) -> str:
         if quotient.bottom == tree.DT:
-            return f"{self.held(quotient.top, Binding.PRODUCT)}/{self.write(tree.DT)}"
+            return f"{self.held(quotient.top, Precedence.PRODUCT)}/{self.write(tree.DT)}"
         return super().slashed(quotient)
 
     def name(self, name: str) -> str:
@@ -99,7 +99,7 @@ class TypesetPrinter(Printer):
         return self.fenced(prefix + self.write(quantity.at), "()")
 
     def _pow(self, expr: tree.Pow) -> str:
-        return self.held(expr.base, Binding.ATOM) + self.raised(expr.exponent)
+        return self.held(expr.base, Precedence.ATOM) + self.raised(expr.exponent)
 
     def _differential(self, d: str, operand: Expr, variable: Expr, order: int) -> str:
         if isinstance(operand, NAMED):
@@ -111,7 +111,7 @@ class TypesetPrinter(Printer):
         return self._differential("d", expr.operand, expr.variable, expr.order)
 
     def _sum(self, expr: tree.Sum | tree.RootSum | tree.Integral | tree.Limit) -> str:
-        return self.held(expr.operand, Binding.OPEN).join(self.surround(expr))
+        return self.held(expr.operand, Precedence.OPEN).join(self.surround(expr))
 
     _rootsum = _integral = _limit = _sum
 

@@ -9,7 +9,7 @@ from .. import tree
 from ..names import GREEK, split
 from ..quantities import AVERAGED, barred
 from ..tree import Expr
-from .base import Binding, decimal_parts, digits, printable
+from .base import Precedence, decimal_parts, digits, printable
 from .plain import state_name
 from .typeset import GENERAL_STATE, SUBSCRIPTED, TypesetPrinter, could_take_argument, is_delta
 
@@ -109,7 +109,7 @@ class UnicodePrinter(TypesetPrinter):
             case "sqrt":
                 return self.applied("√", first) if _is_long(first) else "√" + self.write(first)
             case "factorial":
-                return self.held(first, Binding.ATOM) + "!"
+                return self.held(first, Precedence.ATOM) + "!"
             case "diff":
                 return self._differential("∂", first, expr.arguments[1], 1)
         return self.applied(self.function(expr.function), *expr.arguments)

@@ -12,17 +12,17 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...notation import tree
-from ...notation.printing.base import Binding, factors_of, is_ratio
+from ...notation.printing.base import Precedence, factors_of, is_ratio
 from ...notation.printing.typeset import is_small_fraction
 from ...notation.tree import Expr
 from ...notation.walk import nodes
-from .dialect import Dialect
+from .dialect import Medium
 
 _MOST_STACKED_LINES = 8  # a stacked fraction cannot be split between pages
 _HALF = tree.Num(Fraction(1, 2))
 
 
-class Piece(NamedTuple):
+class Chunk(NamedTuple):
     text: str
     glue: str = ""  # stands before it in the middle of a line
     lead: str = ""  # stands before it at the start of a line
@@ -30,18 +30,18 @@ class Piece(NamedTuple):
     fresh: bool = False  # opens a term that takes several lines, and so had better open a line
 
 
-def _joined(pieces: list[Piece], glue: str, lead: str, clings: bool = False) -> list[Piece]:
-    return [Piece(pieces[0].text, glue, lead, clings), *pieces[1:]]
+def _joined(pieces: list[Chunk], glue: str, lead: str, clings: bool = False) -> list[Chunk]:
+    return [Chunk(pieces[0].text, glue, lead, clings), *pieces[1:]]
 
 
-def _between(before: str, pieces: list[Piece], after: str = "") -> list[Piece]:
+def _between(before: str, pieces: list[Chunk], after: str = "") -> list[Chunk]:
     if before:
-        pieces = [Piece(before), *_joined(pieces, "", "", clings=True)]
-    return [*pieces, Piece(after, clings=True)] if after else pieces
+        pieces = [Chunk(before), *_joined(pieces, "", "", clings=True)]
+    return [*pieces, Chunk(after, clings=True)] if after else pieces
 
 
 class Breaker:
-    def __init__(self, dialect: Dialect, room: float) -> None:
+    def __init__(self, dialect: Medium, room: float) -> None:
         self.dialect, self.printer, self.room = dialect, dialect.printer, room
         self._widest = room - dialect.indent  # leaves room for a sign
         self._open_brackets = 0
@@ -63,9 +63,9 @@ class Breaker:
                 used = self.dialect.measure(lines[-1])
         return lines
 
-    def words(self, pieces: Iterable[Piece]) -> list[Piece]:
+    def words(self, pieces: Iterable[Chunk]) -> list[Chunk]:
         """The pieces, with those that cling made one."""
-        words: list[Piece] = []
+        words: list[Chunk] = []
         for piece in pieces:
             if words and piece.clings:
                 both = words[-1].text + piece.glue + piece.text
@@ -75,15 +75,15 @@ class Breaker:
             words.append(piece)
         return words
 
-    def pieces(self, expr: Expr, needed: Binding = Binding.SUM) -> list[Piece]:
+    def pieces(self, expr: Expr, needed: Precedence = Precedence.SUM) -> list[Chunk]:
         text = self.printer.held(expr, needed)
         if self.dialect.measure(text) <= self._widest:
-            return [Piece(text)]
+            return [Chunk(text)]
         if self.printer.binding(expr) >= needed and (stacked := self._stacked(expr)):
             return stacked
         # A fraction that is taken apart no longer holds together as a stacked one does.
         loose = _top_and_bottom(expr) is not None
-        if self.printer.binding(expr) < needed or (loose and needed > Binding.OPEN):
+        if self.printer.binding(expr) < needed or (loose and needed > Precedence.OPEN):
             return self._bracketed(expr)
         return self._parts(expr, text)
 
@@ -95,7 +95,7 @@ class Breaker:
         yield
         self._widest = outside
 
-    def _bracketed(self, expr: Expr, before: str = "", after: str = "") -> list[Piece]:
+    def _bracketed(self, expr: Expr, before: str = "", after: str = "") -> list[Chunk]:
         opening, closing = self.dialect.fence(expr, "()" if self._open_brackets % 2 else "[]")
         self._open_brackets += 1
         with self._leaving_room_for(closing + after):
@@ -103,13 +103,13 @@ class Breaker:
         self._open_brackets -= 1
         return _between(before + opening, inside, closing + after)
 
-    def _parts(self, expr: Expr, text: str) -> list[Piece]:
+    def _parts(self, expr: Expr, text: str) -> list[Chunk]:
         printer = self.printer
         match expr:
             case tree.Add():
                 return list(self._sum(expr))
             case tree.Neg(operand):
-                return _between(printer.minus, self.pieces(operand, Binding.OPEN))
+                return _between(printer.minus, self.pieces(operand, Precedence.OPEN))
             case tree.Mul():
                 return list(self._product(expr))
             case tree.Div() | tree.Num() if parts := _top_and_bottom(expr):
@@ -125,15 +125,15 @@ class Breaker:
             case tree.Derivative(operand, variable, order):
                 return self._bracketed(operand, printer.differential("d", "", variable, order))
             case tree.At() | tree.Between() | tree.Laplace():
-                return self._operator(expr, expr.operand, Binding.SUM)
+                return self._operator(expr, expr.operand, Precedence.SUM)
             case tree.Sum() | tree.RootSum() | tree.Integral() | tree.Limit():
-                return self._operator(expr, expr.operand, Binding.OPEN)
+                return self._operator(expr, expr.operand, Precedence.OPEN)
         return self._chopped(text)
 
-    def _chopped(self, text: str) -> list[Piece]:
-        return [Piece(part) for part in self.dialect.chop(text, self._widest)] if text else []
+    def _chopped(self, text: str) -> list[Chunk]:
+        return [Chunk(part) for part in self.dialect.chop(text, self._widest)] if text else []
 
-    def _operator(self, expr: Expr, operand: Expr, needed: Binding) -> list[Piece]:
+    def _operator(self, expr: Expr, operand: Expr, needed: Precedence) -> list[Chunk]:
         opening, closing = self.dialect.surround(expr)
         with self._leaving_room_for(closing):
             inside = self.pieces(operand, needed)
@@ -141,17 +141,17 @@ class Breaker:
         after = after and _joined(after, "", "", clings=True)
         return [*before, *_joined(inside, "", "", clings=True), *after]
 
-    def _sum(self, expr: tree.Add) -> Iterator[Piece]:
-        yield from self.pieces(expr.terms[0], Binding.SIGNED)
+    def _sum(self, expr: tree.Add) -> Iterator[Chunk]:
+        yield from self.pieces(expr.terms[0], Precedence.SIGNED)
         for term in expr.terms[1:]:
             sign = "+"
             if isinstance(term, tree.Neg):
                 sign, term = self.printer.minus, term.operand
-            first, *rest = self.pieces(term, Binding.OPEN)
-            yield Piece(first.text, f" {sign} ", f"{sign} ", fresh=bool(rest))
+            first, *rest = self.pieces(term, Precedence.OPEN)
+            yield Chunk(first.text, f" {sign} ", f"{sign} ", fresh=bool(rest))
             yield from rest
 
-    def _product(self, expr: tree.Mul) -> Iterator[Piece]:
+    def _product(self, expr: tree.Mul) -> Iterator[Chunk]:
         factors = list(factors_of(expr))
         before = ""
         for index, factor in enumerate(factors):
@@ -164,13 +164,13 @@ class Breaker:
             yield from pieces
             before = pieces[-1].text
 
-    def _power(self, base: Expr, exponent: Expr) -> list[Piece]:
+    def _power(self, base: Expr, exponent: Expr) -> list[Chunk]:
         raised = self.printer.raised(exponent)
         if self.dialect.measure(raised) <= self._widest / 2:
             return self._bracketed(base, after=raised)
         return self._bracketed(base) + self._chopped(raised)
 
-    def _stacked(self, expr: Expr) -> list[Piece] | None:
+    def _stacked(self, expr: Expr) -> list[Chunk] | None:
         parts = _top_and_bottom(expr)
         if not parts or not self.dialect.stack:
             return None
@@ -181,16 +181,16 @@ class Breaker:
         upper, lower = map(breaker.lines, parts)
         if len(upper) + len(lower) > _MOST_STACKED_LINES:
             return None
-        return [Piece(self.dialect.stack(upper, lower))]
+        return [Chunk(self.dialect.stack(upper, lower))]
 
-    def _slashed(self, top: Expr, bottom: Expr) -> list[Piece]:
-        above, below = self.pieces(top, Binding.PRODUCT), self.pieces(bottom, Binding.POWER)
+    def _slashed(self, top: Expr, bottom: Expr) -> list[Chunk]:
+        above, below = self.pieces(top, Precedence.PRODUCT), self.pieces(bottom, Precedence.POWER)
         if len(below) == 1 and _top_and_bottom(bottom):
             below = self._bracketed(bottom)
         slash = self.dialect.slash
         return [
             *above,
-            Piece(below[0].text, slash, slash.lstrip(), fresh=len(below) > 1),
+            Chunk(below[0].text, slash, slash.lstrip(), fresh=len(below) > 1),
             *below[1:],
         ]
 

@@ -10,7 +10,7 @@ from ...notation.printing.typeset import TypesetPrinter
 from ...notation.tree import Expr
 
 
-class Dialect(ABC):
+class Medium(ABC):
     """Widths are in columns in the terminal, and in ems elsewhere."""
 
     printer: TypesetPrinter
@@ -34,7 +34,7 @@ class Dialect(ABC):
         """The parts of something too wide that has no structure left to break at."""
 
     @abstractmethod
-    def in_fraction(self) -> Dialect:
+    def in_fraction(self) -> Medium:
         """The dialect of the lines above and below a bar."""
 
     def sign(self, sign: Sign) -> str:

@@ -8,14 +8,14 @@ from typing import NamedTuple
 from ...derivation.steps import Sign
 from ...notation.tree import Expr
 from .breaking import Breaker
-from .dialect import Dialect
+from .dialect import Medium
 
 _WIDEST_LEFT = 0.4  # of the line; a wider left side gets a line of its own
 _SHORT_LEFT = 0.15
 _WIDEST_TAIL = 0.3  # a side this short may follow another on its line
 
 
-class Row(NamedTuple):
+class DisplayLine(NamedTuple):
     text: str
     indents: int = 0
 
@@ -24,19 +24,19 @@ class Display(NamedTuple):
     """The rows start below one another, to the right of `left`."""
 
     left: str
-    rows: list[Row]
+    rows: list[DisplayLine]
 
 
-def display(dialect: Dialect, sides: Sequence[Expr], signs: Sequence[Sign], room: float) -> Display:
+def display(dialect: Medium, sides: Sequence[Expr], signs: Sequence[Sign], room: float) -> Display:
     measure = dialect.measure
     first, *written = map(dialect.printer.write, sides)
     marks = [dialect.sign(sign) for sign in signs]
     tails = [f"{mark} {text}" for mark, text in zip(marks, written, strict=True)]
     if measure(whole := " ".join([first, *tails])) <= room:
-        return Display("", [Row(whole)])
+        return Display("", [DisplayLine(whole)])
 
     opening, *more = Breaker(dialect, room - 2 * dialect.indent).lines(sides[0])
-    below = [Row(opening), *(Row(line, 2) for line in more)]
+    below = [DisplayLine(opening), *(DisplayLine(line, 2) for line in more)]
     below += _right_sides(dialect, sides[1:], marks, room - dialect.indent, 1)
     if tails and measure(first) <= _WIDEST_LEFT * room:
         left_over = room - measure(first) - dialect.indent / 2
@@ -49,17 +49,20 @@ def display(dialect: Dialect, sides: Sequence[Expr], signs: Sequence[Sign], room
 
 
 def _right_sides(
-    dialect: Dialect, sides: Sequence[Expr], marks: Sequence[str], room: float, indents: int
-) -> list[Row]:
+    dialect: Medium, sides: Sequence[Expr], marks: Sequence[str], room: float, indents: int
+) -> list[DisplayLine]:
     breaker = Breaker(dialect, room - dialect.indent)
-    rows: list[Row] = []
+    rows: list[DisplayLine] = []
     for mark, side in zip(marks, sides, strict=True):
         opening, *more = breaker.lines(side)
         opening = f"{mark} {opening}"
         short = not more and dialect.measure(opening) <= _WIDEST_TAIL * room
         open_row = rows and rows[-1].indents == indents
         if short and open_row and dialect.measure(both := f"{rows[-1].text} {opening}") <= room:
-            rows[-1] = Row(both, indents)
+            rows[-1] = DisplayLine(both, indents)
         else:
-            rows += [Row(opening, indents), *(Row(line, indents + 1) for line in more)]
+            rows += [
+                DisplayLine(opening, indents),
+                *(DisplayLine(line, indents + 1) for line in more),
+            ]
     return rows

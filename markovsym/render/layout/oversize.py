@@ -12,7 +12,7 @@ from ...notation.names import unused_name
 from ...notation.printing.base import digits
 from ...notation.tree import Expr, Matrix
 from ...notation.walk import free_names, rewrite
-from .dialect import Dialect
+from .dialect import Medium
 
 _MOST_ROWS = 20
 _MOST_BITS = 1600  # about 480 digits
@@ -37,7 +37,7 @@ def _short_number(expr: Expr) -> Expr | None:
 
 
 def with_matrices_listed(
-    dialect: Dialect, equation: Equation, room: float
+    dialect: Medium, equation: Equation, room: float
 ) -> tuple[list[Expr], list[Text]]:
     """The sides with a name for each matrix that is too large, and the lists of their entries."""
     names: dict[Matrix, tree.Sym] = {}

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from ...derivation.figures import Diagram, Figure
 from ...derivation.steps import Block, Cell, Equation, Inline, Sign, Step, Table, Text
 from ...notation.tree import Expr, Label
-from .breaking import Breaker, Piece
-from .dialect import Dialect
+from .breaking import Breaker, Chunk
+from .dialect import Medium
 from .equations import Display, display
 from .oversize import shortened, with_matrices_listed
 
@@ -19,8 +19,8 @@ Part = str | Expr | Inline | Equation
 class Writer(ABC):
     """Writes the steps of one document. Each method gives one block of the output."""
 
-    dialect: Dialect  # of displayed equations
-    inline: Dialect  # of formulas in sentences
+    dialect: Medium  # of displayed equations
+    inline: Medium  # of formulas in sentences
     tag_room: float  # kept free for an equation's number
     box_room: float
     scrolling_room: float = 0  # a matrix this wide is kept whole, as the reader can scroll it
@@ -83,7 +83,7 @@ class Writer(ABC):
         yield self.equation(laid, number, equation.result)
         yield from map(self.listing, lists)
 
-    def spans(self, parts: Iterable[Part], room: float) -> Iterator[str | int | list[Piece]]:
+    def spans(self, parts: Iterable[Part], room: float) -> Iterator[str | int | list[Chunk]]:
         """A sentence as words, equation numbers, and formulas in pieces that fit the room."""
         for part in parts:
             if isinstance(part, Equation) and part not in self.numbers:
@@ -99,7 +99,7 @@ class Writer(ABC):
                 yield pieces_of(self.inline, part, room)
 
 
-def pieces_of(dialect: Dialect, formula: Expr | Inline, room: float) -> list[Piece]:
+def pieces_of(dialect: Medium, formula: Expr | Inline, room: float) -> list[Chunk]:
     breaker = Breaker(dialect, room)
     if isinstance(formula, Expr):
         return breaker.words(breaker.pieces(shortened(formula)))
@@ -107,7 +107,7 @@ def pieces_of(dialect: Dialect, formula: Expr | Inline, room: float) -> list[Pie
     pieces, *later = (breaker.pieces(shortened(side)) for side in sides)
     sign = dialect.sign(formula.sign)
     for first, *rest in later:
-        pieces = [*pieces, Piece(first.text, f" {sign} ", f"{sign} ", clings=True), *rest]
+        pieces = [*pieces, Chunk(first.text, f" {sign} ", f"{sign} ", clings=True), *rest]
     return breaker.words(pieces)
 
 

@@ -5,7 +5,7 @@ from math import exp
 import pytest
 
 from markovsym.derive.figures import solution_plots
-from markovsym.derive.figures.asked import View, asked_plot
+from markovsym.derive.figures.requested_plot import View, asked_plot
 from markovsym.errors import InputError, LimitError
 from markovsym.formats.load import load, parse
 from markovsym.notation.parse import parse_quantity

@@ -15,7 +15,6 @@ from benchmarks.reference import fleet_unavailability
 from markovsym.algebra.digits import to_float
 from markovsym.algebra.simplify import exact_value
 from markovsym.derive.document import derive
-from markovsym.derive.systems import fleet
 from markovsym.errors import InputError, LimitError
 from markovsym.formats.load import load, parse
 from markovsym.model.components.build import at_counts, plant_of
@@ -27,6 +26,7 @@ from markovsym.notation.tree import Condition, Sum
 from markovsym.notation.walk import free_names, substitute
 from markovsym.numeric.fleet import Fleet
 from markovsym.numeric.verify import verify
+from markovsym.derive.fleet import steady
 
 ROOT = Path(__file__).parents[3]
 ANSWERS = json.loads((ROOT / "tests/course/answers.json").read_text())
@@ -232,7 +232,7 @@ def test_adding_units_agrees_with_listing_the_states(seed, monkeypatch):
         "rate[failed = 1 -> failed = 0]",
     ]
     listed = derive(parse(station(seed)).chain, finds, detail="answer").answers
-    monkeypatch.setattr(fleet, "MOST_STATES_LISTED", 1)
+    monkeypatch.setattr(steady, "MOST_STATES_LISTED", 1)
     added = solved(station(seed), *finds)
     assert "add-units" in kinds(added)
     assert added.answers.keys() == listed.keys()

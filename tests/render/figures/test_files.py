@@ -3,7 +3,7 @@ import xml.etree.ElementTree as ET
 import pytest
 
 from markovsym.derive.figures import probability_tree, state_diagram
-from markovsym.derive.figures.asked import View, asked_plot
+from markovsym.derive.figures.requested_plot import View, asked_plot
 from markovsym.formats.load import load, parse
 from markovsym.render.figures import to_svg
 from markovsym.render.figures.axes import axes_of

@@ -1,0 +1,164 @@
+"""The time to first failure: its mean and variance, from the chain that stops there."""
+
+from __future__ import annotations
+
+from ...algebra.calculus import derivative
+from ...algebra.inversion import in_order
+from ...algebra.partial_fractions import Expansion
+from ...algebra.writing import write, write_sum
+from ...derivation.steps import Inline, text
+from ...notation import build
+from ...notation.build import bracketed_sum, div, mul, neg, power, sub
+from ...notation.tree import MTTF, ONE, At, Derivative, Expr, N, Quantity, Sym, T
+from ...notation.walk import nodes
+from ...solving import occupancy, transient
+from ..conditions import caution, note_range, reaching
+from ..found import Found, infinite
+from ..transient import laplace
+from ..transient.time_functions import in_time, state_sum_of, transform
+from ..workspace import Workspace
+from ..writing.labels import StateSum, named_members, variable
+from ..writing.room import has_room
+from .mean_times import origin, over_all_time, say_outline, show_mean_times, total_time
+
+_TITLE = "The mean time to failure"
+
+
+def _survival(work: Workspace) -> StateSum:
+    return state_sum_of(work, Quantity("R"))
+
+
+def _is_uncertain(work: Workspace, quantity: Quantity, kind: str, title: str) -> bool:
+    """Whether failure may never come. If so, says why the quantity is infinite."""
+    space = _survival(work).space
+    traps = occupancy.traps(space, space.members(work.chain.down))
+    if traps:
+        trap, scope = reaching(work, space, traps)
+        note = text(
+            "Failure is not certain{}: the system can end in {} and never fail, so {} is "
+            "infinite.{}",
+            *(scope.clause, named_members(space, trap), quantity, scope.warning),
+        )
+        caution(work, f"infinite {kind}", note, scope)
+        with work.page.step(kind, title):
+            work.page.add(note)
+            work.page.state(quantity, [], infinite())
+    return bool(traps)
+
+
+def _areas(expansion: Expansion) -> Expr:
+    """The integral of each term."""
+    return write_sum(
+        [
+            write(residue / (-pole.root) ** (k + 1))
+            for pole in in_order(expansion, T)
+            for k, residue in enumerate(expansion[pole])
+        ]
+    )
+
+
+def _symbols(expr: Expr) -> int:
+    return sum(isinstance(node, Sym) for node in nodes(expr))
+
+
+def _term_by_term(work: Workspace, summed: StateSum) -> Found | None:
+    """Where that is the method asked for, or gives the neatest form of an R(t) already derived."""
+    space, members, method = summed.space, tuple(summed.weights), work.method.name
+    derived = any(q.name == "R" and not q.transform for q in work.request.asked)
+    if space.discrete or not (method == "integrating-factor" or (derived and not method)):
+        return None
+    if method:
+        in_time(work, summed)
+    if not (
+        transient.without_cycles(space, members) and laplace.has_room_for(work, space, members)
+    ):
+        return None
+    expansion, (_, found) = in_time(work, summed).expansion or {}, total_time(work, space, None)
+    areas = _areas(expansion)
+    if found.printable is None or _symbols(areas) < _symbols(found.printable):
+        found = Found(areas, found.fraction)
+    elif not method:
+        return None
+    rate, order = work.names.local(*"abrx"), work.names.local("k")
+    term, area = build.exp(neg(mul(rate, T))), div(ONE, rate)
+    if any(len(residues) > 1 for residues in expansion.values()):
+        term = mul(div(power(T, order), build.call("factorial", order)), term)
+        area = div(ONE, power(rate, build.add(order, ONE)))
+    survival = summed.pair.in_time(T)
+    with work.page.step("mttf", _TITLE):
+        pair = Inline(over_all_time(space, term), "=", area)
+        work.page.say("It is the area under {}. Integrate term by term, with {}:", survival, pair)
+        work.page.state(MTTF, [over_all_time(space, survival), areas], found)
+    return found
+
+
+def mttf(work: Workspace, quantity: Quantity) -> Found:
+    summed = _survival(work)
+    space = summed.space
+    if _is_uncertain(work, MTTF, "mttf", _TITLE):
+        work.method.chosen("inverse", "laplace", "cramer", "substitution", "integrating-factor")
+        return infinite()
+    note_range(work, space, MTTF)
+    if integrated := _term_by_term(work, summed):
+        return integrated
+    route = show_mean_times(work, space, space.discrete)
+    sides, found = total_time(work, space, route)
+    if not work.page.showing:
+        return found
+    with work.page.step("mttf", _TITLE):
+        if route == "equations":
+            survival = summed.pair.in_time(work.clock)
+            work.page.say(
+                "It is the {} {}, which is the sum of the mean times in the up states:",
+                *("sum of all" if space.discrete else "area under", survival),
+            )
+            sides = [over_all_time(space, survival), *sides]
+        elif route:
+            work.page.say("It is the sum of the mean times in the up states:")
+        elif occupancy.passing(space):
+            work.page.say(
+                "It is the sum of the mean times in the up states before the first failure."
+            )
+            say_outline(work, space)
+        else:
+            work.page.say("The system starts in a down state:")
+        work.page.state(MTTF, sides if route else [], found)
+    return found
+
+
+def variance(work: Workspace, quantity: Quantity) -> Found:
+    title = "The variance of the time to failure"
+    if _is_uncertain(work, quantity, "variance", title):
+        return infinite()
+    summed = _survival(work)
+    space, unknown = summed.space, variable(summed.space)
+    roomy = laplace.has_room_for(work, space, tuple(summed.weights))
+    image = transform(work, summed).fraction if roomy else None
+    mean, square = work.derive(MTTF).fraction, occupancy.second_moment(space)
+    found = Found(rational=square - mean**2, writer=work.page.write)
+    note_range(work, space, quantity)
+    if not work.page.showing:
+        return found
+    with work.page.step("variance", title):
+        if image is None or not has_room(0, [square, derivative(image)]):
+            work.page.say(
+                "The mean square comes from the equations of the mean times, solved once more "
+                "with those times in place of the start. Take the square of the mean from it:"
+            )
+            work.page.state(quantity, [], found)
+            return found
+        two, survival = build.number(2), summed.pair.in_time(work.clock)
+        weight = build.add(mul(two, N), ONE) if space.discrete else mul(two, T)
+        slopes = [Derivative(summed.pair.transformed(unknown), unknown), write(derivative(image))]
+        sides = [neg(mul(two, At(slope, unknown, origin(space)))) for slope in slopes]
+        if space.discrete:
+            sides = [sub(side, MTTF) for side in sides]
+        work.page.say(
+            "The mean square of the time to failure comes from the slope of the transform:"
+        )
+        integral = over_all_time(space, mul(weight, survival))
+        name = work.page.name("M_2", integral, *sides[: 1 + work.page.full], write(square))
+        work.page.say("The variance is the mean square less the square of the mean:")
+        numbers = bracketed_sum([write(square), neg(power(write(mean), 2))])
+        work.page.state(quantity, [sub(name, power(MTTF, 2)), numbers], found)
+    return found

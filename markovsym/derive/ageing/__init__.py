@@ -1,1 +1,0 @@
-"""Single lifetimes, and chains whose rates depend on time."""

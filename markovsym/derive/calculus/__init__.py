@@ -1,0 +1,1 @@
+"""Worked integrals and limits of functions of time, where no transform helps."""

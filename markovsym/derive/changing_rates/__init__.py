@@ -1,0 +1,1 @@
+"""The route for a chain in continuous time whose rates depend on t."""

@@ -1,0 +1,1 @@
+"""The route for a system of components whose states are listed."""

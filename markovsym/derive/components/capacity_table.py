@@ -1,0 +1,276 @@
+"""The capacity table: each level's probability and rates, and the cumulative figures."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import count
+from math import ceil, floor, log10
+from typing import NamedTuple
+
+from ...algebra.budget import TooLargeError
+from ...algebra.rational import Rational
+from ...algebra.writing import write_number
+from ...derivation.steps import Cell, Equation, Table, text
+from ...errors import InputError, LimitError
+from ...memo import once
+from ...notation.build import add, mul, sub
+from ...notation.printer import plain
+from ...notation.tree import ZERO, Add, Condition, Expr, Flow, Neg, Num, Quantity
+from ...notation.walk import free_names
+from ..fleet.levels import Level
+from ..fleet.steady import is_fleet, needs_values, of_levels
+from ..fleet.unit_addition import explain_adding, levels_of
+from ..found import Found
+from ..workspace import Workspace
+from ..writing.decimals import Decimals, at_level, chained
+from .merged_levels import MOST_LEVELS_WORKED, derive_states, explain_merging, merged_levels
+from .units import plant_at
+
+_MOST_ROWS = 40
+_LONGEST_CELL = 40  # terms
+
+
+class CapacityRow(NamedTuple):
+    level: Level
+    probability: Rational  # of this level or a lower one
+    frequency: Rational
+
+
+def capacity(work: Workspace) -> list[Quantity]:
+    """Writes the table and the steps to it, and returns the quantities that it holds."""
+    _check(work)
+    numbers = work if work.values or not work.chain.values else work.at_values
+    try:
+        sizes, rows = (_by_adding if is_fleet(work) else _by_merging)(work, numbers)
+    except TooLargeError:
+        names = [name for name in work.chain.parameters if name not in work.chain.values]
+        raise LimitError(
+            "The formulas of the capacity table are past the limit on their size.",
+            f"Give values to {', '.join(names)}." if names else "Use fewer units.",
+        ) from None
+    _conclude(work, numbers, rows, len(sizes))
+    held = {
+        Quantity(name, at_level(comparison, size)): position
+        for position, size in reversed(list(enumerate(sizes)))
+        for name, comparison in (("P", "="), ("P", "<="), ("f", "<="))
+    }
+    tabulated(work).update(held)
+    return list(held)
+
+
+@once
+def tabulated(work: Workspace) -> dict[Quantity, int]:
+    """The quantities that the table holds, each with the position of its level."""
+    return {}
+
+
+def _by_adding(work: Workspace, numbers: Workspace) -> tuple[list[Fraction], list[CapacityRow]]:
+    work.method.chosen("product")
+    weights = plant_at(work).sizes
+    levels = levels_of(numbers, weights)
+    explain_adding(work, numbers, weights)
+    return levels.sizes, [
+        CapacityRow(levels.level(k), levels.probability(0, k + 1), levels.crossings(k + 1))
+        for k in _sampled(levels.sizes)
+    ]
+
+
+def _by_merging(work: Workspace, numbers: Workspace) -> tuple[list[Fraction], list[CapacityRow]]:
+    if work.page.showing:
+        derive_states(work)
+    rows = list(_listed_rows(numbers).values())
+    sizes = [row.level.size for row in rows]
+    if work.page.showing:
+        figure = _decimals(numbers, rows)
+        explain_merging(work, numbers, figure)
+        _explain_cumulation(work, numbers, rows, figure)
+    return sizes, [rows[k] for k in _sampled(sizes)]
+
+
+def from_table(work: Workspace, quantity: Quantity) -> Found | None:
+    """One of the table's figures, which needs no steps of its own."""
+    if (position := tabulated(work).get(quantity)) is None:
+        return None
+    if quantity in work.request.asked or not isinstance(quantity.of, Condition):
+        return None
+    own = quantity.of.comparison == "="
+    if is_fleet(work):
+        weights = plant_at(work).sizes
+        if needs_values(work, weights):
+            raise TooLargeError
+        levels = levels_of(work, weights)
+        if len(levels.sizes) * 3 != len(tabulated(work)):
+            return of_levels(work.silently, quantity)  # a value of 0 removed levels
+        if quantity.name == "f":
+            return Found(rational=levels.crossings(position + 1))
+        return Found(rational=levels.probability(position * own, position + 1))
+    assert isinstance(quantity.of.bound, Num)
+    # The values may leave the system at a level that it only passes through in general.
+    rows, bound = _listed_rows(work.silently), quantity.of.bound.value
+    below = [size for size in rows if size == bound or (size < bound and not own)]
+    if not below:
+        return Found(rational=work.ring.zero)
+    row = rows[max(below)]
+    if own:
+        return Found(rational=row.level.probability)
+    return Found(rational=row.probability if quantity.name == "P" else row.frequency)
+
+
+def _check(work: Workspace) -> None:
+    system = work.chain.system
+    if system is None or not system.has_capacity:
+        raise InputError(
+            "The capacity table needs components that have a capacity.",
+            "Describe the units as in 'component G: fail = 0.5, repair = 9.5, capacity = 30'.",
+        )
+    plant = plant_at(work)
+    if unknown := plant.open_counts or free_names(plant.scale):
+        name = min(unknown)
+        cause = f"The capacity table lists its levels as numbers, but {name} has no value."
+        raise InputError(cause, f"Give it one, as in --set {name}=3.", system.parts[0].place)
+    if not any(part.repair for part in system.parts):
+        raise InputError(
+            "The capacity table is of the long run, and so it needs units that are repaired.",
+            f"Give the components a 'repair' or 'mttr', or ask for {plain(_AT_A_TIME)}.",
+            system.parts[0].place,
+        )
+
+
+_AT_A_TIME = Quantity("P", at_level("<=", Fraction(30)), Num(Fraction(10)))
+
+
+def _sampled(sizes: Sequence[Fraction]) -> Sequence[int]:
+    """Every level, or else the two ends and the highest level at or below each round capacity."""
+    if len(sizes) <= _MOST_ROWS:
+        return range(len(sizes))
+    least = (sizes[-1] - sizes[0]) / (_MOST_ROWS - 2)
+    step = next(
+        step
+        for exponent in count(floor(log10(least)))
+        for lead in (1, 2, 5)
+        if (step := lead * Fraction(10) ** exponent) >= least
+    )
+    marks = range(ceil(sizes[0] / step), floor(sizes[-1] / step) + 1)
+    return sorted({0, len(sizes) - 1, *(bisect_right(sizes, mark * step) - 1 for mark in marks)})
+
+
+@once
+def _listed_rows(work: Workspace) -> dict[Fraction, CapacityRow]:
+    merged = merged_levels(work)
+    probability, frequency, rows = work.ring.zero, work.ring.zero, {}
+    for level in merged.levels:
+        probability += level.probability
+        frequency += level.rising - merged.arriving_from_below(level)
+        rows[level.size] = CapacityRow(level, probability, frequency)
+    return rows
+
+
+def _cumulative(name: str, row: CapacityRow) -> Quantity:
+    return Quantity(name, at_level("<=", row.level.size))
+
+
+def _rate(size: Fraction, source: str, target: str) -> Quantity:
+    return Quantity("rate", Flow(at_level(source, size), at_level(target, size)))
+
+
+def _fits(rows: Sequence[CapacityRow]) -> bool:
+    figures = (figure for row in rows for figure in (*row.level[1:], *row[1:]))
+    return all(figure.constant is not None or figure.size <= _LONGEST_CELL for figure in figures)
+
+
+def _figures(row: CapacityRow) -> list[Rational]:
+    """As the table's columns have them."""
+    share, rising, falling = row.level[1:]
+    return [share, rising / share, falling / share, row.probability, row.frequency]
+
+
+def _decimals(numbers: Workspace, rows: Sequence[CapacityRow]) -> Decimals:
+    # A rate is a quotient, which seldom has a decimal that ends.
+    return Decimals(numbers, (figure for row in rows for figure in (row.level[1], *row[1:])))
+
+
+def _explain_cumulation(
+    work: Workspace, numbers: Workspace, rows: Sequence[CapacityRow], figure: Decimals
+) -> None:
+    merged = merged_levels(numbers)
+    arriving = [merged.arriving_from_below(row.level) for row in rows]
+    balanced = all(flow == row.level.falling for flow, row in zip(arriving, rows, strict=True))
+    worked = rows if len(rows) <= MOST_LEVELS_WORKED and _fits(rows) else []
+    with work.page.step("cumulative-probability", "Cumulative probability"):
+        work.page.say(
+            "From the lowest level up, add each level's probability to that of those below."
+        )
+        below: Expr = ZERO
+        for row in worked:
+            total, own = figure(row.probability), figure(row.level.probability)
+            steps = [add(below, own)] * work.page.full
+            work.page.add(chained(numbers, _cumulative("P", row), *steps, total))
+            below = total
+    with work.page.step("cumulative-frequency", "Cumulative frequency"):
+        work.page.say(
+            "The cumulative frequency is how often the capacity rises out of a level and all those "
+            "below it. Taking one more level in adds the flow up out of it, and removes the flow "
+            "into it from below, which now stays inside. {}",
+            "Here that flow equals the level's own flow downward. So add to the frequency of the "
+            "level below the probability of this level times (rate up − rate down)."
+            if balanced
+            else "In this system that flow differs from the level's own flow downward, so the "
+            "usual short cut, probability times (rate up − rate down), does not hold. Each line "
+            "is the frequency of the level below, plus probability times rate up, less that flow.",
+        )
+        below = ZERO
+        for row, flow in zip(worked, arriving, strict=False):
+            level, total = row.level, figure(row.frequency)
+            own = figure(level.probability)
+            up, down = (figure(f / level.probability) for f in level[2:])
+            change = mul(own, Add((up, Neg(down)))) if balanced else sub(mul(own, up), figure(flow))
+            work.page.add(
+                chained(
+                    numbers, _cumulative("f", row), *[add(below, change)] * work.page.full, total
+                )
+            )
+            below = total
+        work.page.say(
+            "At the top level it is 0, as it must be: the set of all states is never left."
+        )
+
+
+def _conclude(
+    work: Workspace, numbers: Workspace, rows: Sequence[CapacityRow], levels: int
+) -> None:
+    if not _fits(rows):
+        names = ", ".join(name for name in work.chain.parameters if name not in work.chain.values)
+        words = "The table's formulas are too long to print; JSON and Python have them whole. For "
+        work.page.remark(text(words + "a table of numbers, give values to {}.", names))
+        return
+    cells: list[tuple[Cell, ...]] = []
+    claims: list[Equation] = []
+    figure = _decimals(numbers, rows)
+    for row in reversed(rows):
+        size = row.level.size
+        labels = [Quantity("P", at_level("=", size)), _rate(size, "=", ">"), _rate(size, "=", "<")]
+        labels += [_cumulative("P", row), _cumulative("f", row)]
+        written = dict(zip(labels, map(figure, _figures(row)), strict=True))
+        cells.append((write_number(size, decimals=True), *written.values()))
+        # There is no state above the highest level, or below the lowest, for a rate to lead to.
+        claims += (chained(numbers, *claim) for claim in written.items() if claim[1] != ZERO)
+    per = f" Rates and frequencies are per {work.chain.unit}." if work.chain.unit else ""
+    some = (
+        f" Of the {levels:,} levels, {len(rows)} are printed, at about even steps; JSON and Python "
+        "have them all."
+        if levels > len(rows)
+        else ""
+    )
+    words = "In the capacity table, the cumulative columns are for that capacity or less.{}{}"
+    work.page.remark(text(words, per, some))
+    header = (
+        "Capacity",
+        "Probability",
+        "Rate up",
+        "Rate down",
+        "Cum. probability",
+        "Cum. frequency",
+    )
+    work.page.manuscript.conclusions.append(Table(header, tuple(cells), tuple(claims)))

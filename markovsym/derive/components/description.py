@@ -1,0 +1,171 @@
+"""The opening of a solution: the components, the rules that bind them, and the table of states."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ...derivation.steps import Block, Cell, Table, Text, text
+from ...model.chain import Chain
+from ...model.components import AtLeast, Capacity, Gate, Rule, System
+from ...model.components.build import plant_of
+from ...model.components.plant import Plant
+from ...model.components.space import State, explore, in_repair
+from ...notation.build import is_zero
+from ...notation.printer import unicode
+from ...notation.tree import ONE, Label
+
+_MOST_ROWS = 32
+_FIRST_ROWS = 12
+_MOST_COLUMNS = 4
+
+_FIELDS = {
+    "count": "Units",
+    "fail": "Failure rate",
+    "repair": "Repair rate",
+    "idle": "In standby",
+    "switch": "Switching fails",
+    "capacity": "Capacity",
+}
+
+
+def describe(chain: Chain) -> Iterator[Block]:
+    plant = plant_of(chain)
+    yield (_components(plant.system))
+    yield text("{}", " ".join(_rules(plant)))
+    yield from _dependent_failures(plant.system)
+    if chain.states:
+        yield from _states(chain, plant)
+    elif not chain.integers:
+        yield text(
+            "The {} units have {} states, even with identical ones counted rather than told apart. "
+            "They are independent, so the states need not be listed.",
+            str(sum(plant.counts)),
+            f"{plant.combinations:,}",
+        )
+
+
+def _components(system: System) -> Table:
+    fields = [key for key in _FIELDS if any(getattr(part, key) for part in system.parts)]
+    if all(part.count == ONE for part in system.parts):
+        fields.remove("count")
+    rows = ((part.name, *(getattr(part, key) or "–" for key in fields)) for part in system.parts)
+    return Table(("Component", *(_FIELDS[key] for key in fields)), tuple(rows))
+
+
+def _listed(words: tuple[str, ...] | list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def in_words(rule: Rule, system: System, inner: bool = False) -> str:
+    if isinstance(rule, Capacity):
+        bound = "more than" if rule.strict else "at least"
+        return f"the available capacity is {bound} {unicode(rule.demand)}"
+    if isinstance(rule, Gate):
+        joint = " and " if rule.every else " or "
+        words = joint.join(in_words(each, system, inner=True) for each in rule.rules)
+        return f"({words})" if inner else words
+    return _units_in_words(rule, system)
+
+
+def _units_in_words(rule: AtLeast, system: System) -> str:
+    meant = [part for part in system.parts if not rule.names or part.name in rule.names]
+    if len(meant) == 1 and meant[0].count == ONE:
+        return f"{meant[0].name} works"
+    of = f" of {_listed(rule.names)}" if rule.names else ""
+    if rule.needed is None:
+        return f"every unit{of} works"
+    if rule.needed == ONE:
+        return f"at least one unit{of} works"
+    among = f" of the {unicode(rule.out_of)}" if rule.out_of else ""
+    return f"at least {unicode(rule.needed)}{among} units{of} work"
+
+
+def _rules(plant: Plant) -> list[str]:
+    system, parts = plant.system, plant.system.parts
+    sentences = [f"The system is up while {in_words(plant.rule, system)}."] if plant.rule else []
+    standby = [part.idle for part in parts if part.idle is not None]
+    if standby:
+        order = ", in the order listed" if len(standby) > 1 else ""
+        cold = "fails only by a common cause" if system.common_causes else "cannot fail"
+        risk = cold if all(map(is_zero, standby)) else "fails at its standby rate"
+        sentences.append(f"A unit in standby {risk}, and is brought in when it is needed{order}.")
+    if system.switches():
+        sentences.append("If bringing it in fails, the unit counts as failed.")
+    repaired = [plant.repairable(index) for index in range(len(parts))]
+    if not any(repaired):
+        sentences.append("Nothing is repaired.")
+    elif system.crews is None:
+        which = "Each unit" if all(repaired) else "Each unit with a repair rate"
+        sentences.append(f"{which} has its own repair crew.")
+    else:
+        one = system.crews == ONE
+        crews = "is one repair crew" if one else f"are {unicode(system.crews)} repair crews"
+        discipline = (
+            "The first-listed failed unit is served first, even if that interrupts a job."
+            if system.by_priority
+            else "A job is finished once begun, and failed units wait in the order they failed."
+        )
+        sentences += [f"There {crews}.", discipline]
+    if any(repaired) and not all(repaired):
+        names = [part.name for part, mended in zip(parts, repaired, strict=True) if not mended]
+        sentences.append(f"There is no repair of {_listed(names)}.")
+    return sentences
+
+
+def _dependent_failures(system: System) -> Iterator[Text]:
+    for part in system.parts:
+        for load in part.loads:
+            if load.without:
+                template = "Without {}, a running unit of {} carries more and fails at rate {}."
+                yield text(template, _listed(load.without), part.name, load.rate)
+            else:
+                template = "With {} of {} running, the load gives a failure rate of {} a unit."
+                left = "one unit" if load.left == 1 else f"{load.left} units"
+                yield text(template, left, part.name, load.rate)
+    for cause in system.common_causes:
+        of = f" of {_listed(cause.names)}" if cause.names else ""
+        yield text("A common cause, at rate {}, fails every sound unit{} at once.", cause.rate, of)
+
+
+def _states(chain: Chain, plant: Plant) -> Iterator[Block]:
+    parts = plant.system.parts
+    counted = "Identical units are counted, not told apart. " if max(plant.counts) > 1 else ""
+    rows_shown = len(chain.states) if len(chain.states) <= _MOST_ROWS else _FIRST_ROWS
+    which = "The" if rows_shown == len(chain.states) else f"The first {rows_shown}"
+    yield text("{}{} states, in order of the number of failed units, are:", counted, which)
+    narrow = len(parts) <= _MOST_COLUMNS
+    capacity = chain.attributes.get("capacity")
+    header: list[Cell] = ["State", *([part.name for part in parts] if narrow else ["Not running"])]
+    header += ["Capacity"] * bool(capacity) + ["System"] * bool(chain.down)
+    rows = []
+    for name, state in zip(chain.states[:rows_shown], explore(plant).states, strict=False):
+        conditions = _conditions(plant, state)
+        if not narrow:
+            idle = (
+                f"{part.name}: {words}"
+                for part, words in zip(parts, conditions, strict=True)
+                if "," in words or not words.endswith("running")
+            )
+            conditions = ["; ".join(idle) or "none"]
+        row: list[Cell] = [Label(name), *conditions, *([capacity[name]] if capacity else [])]
+        rows.append((*row, *["down" if name in chain.down else "up"] * bool(chain.down)))
+    yield (Table(tuple(header), tuple(rows)))
+
+
+def _conditions(plant: Plant, state: State) -> list[str]:
+    """What the units of each part are doing."""
+    running, served = plant.running(state.failed), in_repair(plant, state)
+    cells = []
+    for index, count in enumerate(plant.counts):
+        waiting = "awaiting repair" if plant.repairable(index) else "failed"
+        if index in state.queue and len(set(state.queue)) > 1:
+            places = (str(place) for place, part in enumerate(state.queue, 1) if part == index)
+            waiting += f" (no. {', '.join(places)} in line)"
+        units = {
+            "running": running[index],
+            "in standby": count - state.failed[index] - running[index],
+            "in repair": served[index],
+            waiting: state.failed[index] - served[index],
+        }
+        cells.append(", ".join(f"{n} " * (count > 1) + words for words, n in units.items() if n))
+    return cells

@@ -1,0 +1,323 @@
+"""The `product` method: for independent units, a state's probability is a product over them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from math import comb, prod
+
+from ...algebra.rational import Rational
+from ...algebra.signs import rough_size
+from ...algebra.writing import write_sum
+from ...derivation.steps import Inline, text
+from ...memo import once
+from ...model.components.build import plant_of
+from ...model.selectors import selected
+from ...notation.build import add, bracketed_sum, div, exp, mul, neg, number, of_states, power, sub
+from ...notation.printer import plain
+from ...notation.tree import (
+    INFINITY,
+    ONE,
+    RELIABILITY,
+    ZERO,
+    Expr,
+    Integral,
+    Quantity,
+    T,
+)
+from ..found import Found
+from ..workspace import Workspace
+from ..writing.decimals import chained, shown
+from . import blocks
+from .one_unit import at_time, chances, decay, is_function_of_time, raised, shares, some_of
+from .units import Units, independent_units, starts_new, units_of_chain
+
+_MOST_LINES = 32
+_MOST_TERMS = 16
+LIMITS_AS_PRODUCTS = "limits as products"  # a topic of the page
+
+
+def as_product(work: Workspace, quantity: Quantity) -> Found | None:
+    if quantity.stopped or not _applies(work, quantity):
+        return None
+    work.method.chosen("product")
+    if quantity.at is None:
+        return _steady(work, quantity)
+    return at_time(work, quantity, _in_time(work, replace(quantity, at=T)))
+
+
+def _applies(work: Workspace, quantity: Quantity) -> bool:
+    chain, asked = work.chain, work.method.name == "product"
+    if not asked and (work.method.name or chain.system is None):
+        return False
+    units = independent_units(work)
+    if units is None:
+        if asked:
+            why = chain.system and plant_of(chain).coupling
+            why = why or (
+                "a chain that moves in steps is not split into units"
+                if chain.discrete
+                else "these arrows are not those of units that fail and are repaired alone"
+            )
+            raise work.chain.refusal(
+                f"The method product needs independent units, but {why}.",
+                "Leave out --method, or use substitution or laplace.",
+            )
+        return False
+    repaired = [bool(work.solver.read(kind.repair)) for kind in units.kinds]
+    if quantity.name != "P" and not chain.down:
+        return False
+    if quantity.name == "R" and (any(repaired) or not _stays_down(work)):
+        return False
+    if (quantity.at is not None or not all(repaired)) and not starts_new(work):
+        if work.method.chosen("product"):
+            words = "The method product needs every unit to work at the start, so {} is derived "
+            work.page.remark(text(words + "from the equations of the whole chain.", quantity))
+        return False
+    return asked or (sum(units.counts) > 1 and (quantity.at is not None or all(repaired)))
+
+
+def _stays_down(work: Workspace) -> bool:
+    down = work.chain.down
+    return all(target in down for source, target in work.chain.rates if source in down)
+
+
+def _ways(units: Units, state: str) -> int:
+    return prod(map(comb, units.counts, units.failed[state]))
+
+
+def _term(units: Units, state: str, pairs: Sequence[tuple[Expr, Expr]]) -> Expr:
+    """The state's product, from what stands for each part's working and having failed."""
+    powers: Counter[Expr] = Counter()
+    for (works, failed), count, lost in zip(pairs, units.counts, units.failed[state], strict=True):
+        powers[works] += count - lost
+        powers[failed] += lost
+    return mul(number(_ways(units, state)), *(raised(base, n) for base, n in powers.items()))
+
+
+def _say_rule(work: Workspace, units: Units) -> None:
+    counted = " The number in front counts the ways to choose which identical units have failed."
+    work.page.say(
+        "Independent probabilities multiply, so take one factor for each unit: working or failed, "
+        "as it is in that state.{}",
+        counted * (max(units.counts) > 1),
+    )
+
+
+@once
+def limiting(work: Workspace) -> dict[str, Rational]:
+    units = units_of_chain(work)
+    names = [chance.names for chance in chances(work, in_time=False)]
+    parts = [shares(work, kind) for kind in units.kinds]
+    probabilities = {}
+    for state, failed in units.failed.items():
+        value = work.ring.number(_ways(units, state))
+        for (works, fails, _), count, lost in zip(parts, units.counts, failed, strict=True):
+            value = value * works ** (count - lost) * fails**lost
+        probabilities[state] = value
+    if work.page.is_new(LIMITS_AS_PRODUCTS):
+        with work.page.step("product", "Limiting probabilities as products"):
+            _say_rule(work, units)
+            for state in _first_states(work):
+                sides = _term(units, state, names), shown(work, probabilities[state])
+                work.page.add(chained(work, of_states("P", state), *sides))
+    return probabilities
+
+
+def _first_states(work: Workspace) -> tuple[str, ...]:
+    states = work.chain.states
+    if len(states) <= _MOST_LINES:
+        return states
+    work.page.say("The first states show the pattern:")
+    return states[:4]
+
+
+def _added(work: Workspace, members: tuple[str, ...]) -> tuple[str, ...]:
+    """The states themselves, or all the others if they are far fewer."""
+    inside = set(members)
+    others = tuple(state for state in work.chain.states if state not in inside)
+    return others if others and len(members) > 2 * len(others) else members
+
+
+def _summed(
+    work: Workspace, quantity: Quantity, pairs: Sequence[tuple[Expr, Expr]]
+) -> tuple[Expr, Expr]:
+    """A set's probability by its states and by their products; or 1 less the other states'."""
+    units, members = units_of_chain(work), selected(work.chain, quantity)
+    states = _added(work, members)
+    opposite = states != members
+    sums = (
+        add(*(of_states("P", state, quantity.at) for state in states)),
+        bracketed_sum(_term(units, state, pairs) for state in states),
+    )
+    return (sub(ONE, sums[0]), sub(ONE, sums[1])) if opposite else sums
+
+
+def _in_products(
+    work: Workspace, quantity: Quantity, pairs: Sequence[tuple[Expr, Expr]]
+) -> Expr | None:
+    """A set's probability as a sum of products, if that can be written in a line or two."""
+    units, members = units_of_chain(work), selected(work.chain, quantity)
+    if len(_added(work, members)) <= _MOST_TERMS:
+        return _summed(work, quantity, pairs)[1]
+    lost = [units.failed[state][0] for state in members]
+    if len(units.counts) > 1 or max(lost) - min(lost) >= len(lost):
+        return None
+    bounds = number(min(lost)), number(max(lost))
+    return some_of(pairs[0][::-1], number(units.counts[0]), work.names.local("i"), *bounds)
+
+
+def _show_sum(work: Workspace, quantity: Quantity, result: Expr | None) -> None:
+    names = [chance.names for chance in chances(work, in_time=quantity.at is not None)]
+    members = selected(work.chain, quantity)
+    added = _added(work, members)
+    which = {"P": "these", "U": "the down"}.get(quantity.name, "the up")
+    title, kind = _TITLES.get(quantity.name, ("The probability {}", "merged-probability"))
+    with work.page.step(kind, title, quantity):
+        if quantity.name == "R":
+            work.page.say("Nothing is repaired, so a system that is up has been up all along.")
+        if len(added) > _MOST_TERMS:
+            work.page.say("Add the products of {} states, {} in all.", which, f"{len(members):,}")
+            if sides := [s for s in (_in_products(work, quantity, names), result) if s]:
+                work.page.show(quantity, *sides)
+            return
+        if added == members:
+            work.page.say("Add the probabilities of {} states:", which)
+        else:
+            work.page.say("The probability of {} states is 1 less that of the others:", which)
+        work.page.show(quantity, *_summed(work, quantity, names), *([result] if result else []))
+
+
+_TITLES = {
+    "A": ("The availability {}", "availability"),
+    "U": ("The unavailability {}", "availability"),
+    "R": ("The reliability {}", "reliability"),
+}
+
+
+@once
+def _steady(work: Workspace, quantity: Quantity) -> Found:
+    members = selected(work.chain, quantity)
+    probabilities = limiting(work)
+    total = work.ring.sum(probabilities[state] for state in members)
+    found = Found(rational=total)
+    written = [chance.written for chance in chances(work, in_time=False)]
+    if total.size > _MOST_TERMS and total.factors and len(members) > 1:
+        # Multiplied out it would be far longer than the sum of its products.
+        found.written = _in_products(work, quantity, written)
+    if work.page.showing and not quantity.of_one_state:
+        _show_sum(work, quantity, found.printable)
+    return found
+
+
+@once
+def _states_in_time(work: Workspace) -> None:
+    units, each = units_of_chain(work), chances(work, in_time=True)
+    if work.page.showing:
+        with work.page.step("product", "State probabilities in time as products"):
+            _say_rule(work, units)
+            for state in _first_states(work):
+                work.page.show(
+                    of_states("P", state, T), _term(units, state, [c.names for c in each])
+                )
+
+
+@once
+def _in_time(work: Workspace, quantity: Quantity) -> Expr:
+    members = selected(work.chain, quantity)
+    _states_in_time(work)
+    written = [chance.written for chance in chances(work, in_time=True)]
+    if len(members) == 1:
+        function = _factored(work, members[0])
+    else:
+        function = (
+            _collected(work, members)
+            or _in_products(work, quantity, written)
+            or _summed(work, quantity, written)[1]
+        )
+    if work.page.showing and not quantity.of_one_state:
+        _show_sum(work, quantity, Found(function).printable)
+    return function
+
+
+def _factored(work: Workspace, state: str) -> Expr:
+    """One state's product, with its constants and plain exponentials gathered in front."""
+    units, each = units_of_chain(work), chances(work, in_time=True)
+    constant, rate = work.ring.number(_ways(units, state)), work.ring.zero
+    brackets: Counter[Expr] = Counter()
+    for index, lost in enumerate(units.failed[state]):
+        works, failed, total = shares(work, units.kinds[index])
+        constant *= failed**lost
+        brackets[sub(ONE, decay(work, total))] += lost
+        if works:
+            brackets[each[index].written[0]] += units.counts[index] - lost
+        else:
+            rate += total * (units.counts[index] - lost)
+    powers = (power(bracket, n) for bracket, n in brackets.items())
+    return mul(work.page.write(constant), decay(work, rate), *powers)
+
+
+@once
+def _exponentials(work: Workspace, members: tuple[str, ...]) -> dict[Rational, Rational] | None:
+    """The sum as a constant for each rate of decay, if there are few enough to read."""
+    units, ring = units_of_chain(work), work.ring
+    parts = [shares(work, kind) for kind in units.kinds]
+    repaired = any(works for works, _, _ in parts)
+    if len(units.failed) > (4 if repaired else _MOST_LINES) or (repaired and len(set(parts)) > 1):
+        return None
+    total: dict[Rational, Rational] = {}
+    for state in members:
+        terms = {ring.zero: ring.number(_ways(units, state))}
+        for (works, failed, pole), count, lost in zip(
+            parts, units.counts, units.failed[state], strict=True
+        ):
+            for steady, fading in [(works, failed)] * (count - lost) + [(failed, -failed)] * lost:
+                before, terms = terms, {}
+                for rate, size in before.items():
+                    terms[rate] = terms.get(rate, ring.zero) + size * steady
+                    terms[rate + pole] = terms.get(rate + pole, ring.zero) + size * fading
+        for rate, size in terms.items():
+            total[rate] = total.get(rate, ring.zero) + size
+    ordered = sorted(total, key=lambda r: (abs(rough_size(r)), plain(work.page.write(r))))
+    return {rate: total[rate] for rate in ordered if total[rate]}
+
+
+def _collected(work: Workspace, members: tuple[str, ...]) -> Expr | None:
+    if not (terms := _exponentials(work, members)):
+        return None
+    return write_sum(
+        [mul(work.page.write(size), decay(work, rate)) for rate, size in terms.items()]
+    )
+
+
+def mttf(work: Workspace, quantity: Quantity) -> Found | None:
+    """The area under a product R(t), where that is derived anyway or the method is asked for."""
+    wanted = any(asked.name == "R" and is_function_of_time(asked) for asked in work.request.asked)
+    if not (wanted or work.method.name == "product") or not _applies(work, RELIABILITY):
+        return None
+    terms = _exponentials(work, selected(work.chain, RELIABILITY))
+    if not terms or not all(terms):
+        return None
+    work.derive(RELIABILITY)
+    areas = [size / rate for rate, size in terms.items()]
+    by_term = write_sum(
+        [div(work.page.write(size), work.page.write(rate)) for rate, size in terms.items()]
+    )
+    found = Found(rational=work.ring.sum(areas))
+    if found.fraction.size > len(areas):
+        found.written = by_term if found.fraction.factors else None
+    with work.page.step("mttf", "The mean time to failure"):
+        if len(work.chain.states) > blocks.MOST_STATES_ADDED:
+            work.page.say("Multiply out:")
+            work.page.show(RELIABILITY, _collected(work, selected(work.chain, RELIABILITY)) or ONE)
+        rate = work.names.local("r")
+        area = Integral(exp(neg(mul(rate, T))), T, ZERO, INFINITY)
+        work.page.say(
+            "The mean time to failure is the area under {}. Integrate term by term, with {}:",
+            *(RELIABILITY, Inline(area, "=", div(ONE, rate))),
+        )
+        work.page.state(
+            Quantity("MTTF"), [Integral(RELIABILITY, T, ZERO, INFINITY), by_term], found
+        )
+    return found

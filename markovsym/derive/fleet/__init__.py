@@ -1,0 +1,1 @@
+"""The route for components whose states are too many to list, or whose count is a symbol."""

@@ -1,0 +1,1 @@
+"""What follows from R(t), on any route: the density, hazard rate, mean and variance."""

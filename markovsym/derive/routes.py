@@ -1,0 +1,137 @@
+"""The five routes, and the test that chooses one for a model.
+
+A route is a table. Each row names the forms of the quantities that it takes, as they are typed
+but for square brackets, and their derivation. One that does not suit the model returns None, and
+the next row is tried. The rarer routes are imported when they are chosen, to keep the start short.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from ..model.chain import Chain
+from ..notation.quantities import AVERAGED
+from ..notation.tree import Quantity
+from . import refusals
+from .absorbing import absorption, time_to_failure
+from .found import Found
+from .from_reliability import exponential
+from .steady import frequency, limiting
+from .transient import recursion, rewards, time_functions
+from .workspace import Workspace
+
+Derivation = Callable[[Workspace, Quantity], Found | None]
+Route = tuple[tuple[str, Derivation], ...]
+
+_ANY = "*"
+_OVER_AN_INTERVAL = " ".join(f"{name}(t)" for name in ("total", *AVERAGED))
+
+
+def route_for(chain: Chain, method: str | None) -> Route:
+    if chain.lifetime:
+        return _lifetime()
+    if chain.time_dependent and chain.states and not chain.discrete:
+        route = _changing_rates()
+    elif not chain.states:
+        route = _fleet(counted=not chain.integers)
+    elif chain.system or method == "product":
+        route = _components()
+    else:
+        route = _CHAIN
+    if chain.time_dependent and (chain.discrete or not chain.states):
+        route = ((_ANY, recursion.only_at_a_step), *route)
+    return ((_ANY, limiting.at_infinity), *route)
+
+
+def derivations(route: Route, quantity: Quantity) -> Iterator[Derivation]:
+    argument = "(s)" if quantity.transform else "(z)" if quantity.name == "G" else "(t)"
+    form = quantity.name + argument if quantity.at is not None else quantity.name
+    return (derivation for forms, derivation in route if forms == _ANY or form in forms.split())
+
+
+_CHAIN: Route = (
+    ("P A U", limiting.limiting_probability),
+    ("P(t) A(t) U(t) R(t)", recursion.after_steps),
+    ("P(t) A(t) U(t) R(t)", time_functions.point_probability),
+    ("P(s) A(s) U(s) R(s) G(z)", time_functions.transform_at),
+    (_OVER_AN_INTERVAL, rewards.over_interval),
+    ("density(t) hazard(t)", exponential.density_or_hazard),
+    ("MTTF", time_to_failure.mttf),
+    ("variance", time_to_failure.variance),
+    ("f", frequency.frequency),
+    ("m", frequency.duration),
+    ("T", frequency.cycle_time),
+    ("MUT MDT MTBF", frequency.system_time),
+    ("rate", frequency.equivalent_rate),
+    ("rate", rewards.long_run_rate),
+    ("absorb", absorption.absorb),
+    ("MTTA", absorption.time_to_absorption),
+    ("passage", absorption.passage),
+)
+
+
+def _independent_units() -> Route:
+    """What needs no list of the states."""
+    from .components import blocks
+    from .fleet import steady
+
+    return (
+        ("A U A(t) U(t) R(t)", blocks.by_blocks),
+        ("A U f MUT MDT MTBF", steady.of_the_system),
+        ("P f m T", steady.of_levels),
+        ("f rate", steady.between_levels),
+    )
+
+
+def _components() -> Route:
+    from .components import capacity_table, product
+
+    return (
+        ("P f", capacity_table.from_table),
+        *_independent_units(),
+        ("P A U P(t) A(t) U(t) R(t)", product.as_product),
+        ("MTTF", product.mttf),
+        *_CHAIN,
+    )
+
+
+def _fleet(counted: bool) -> Route:
+    from .components import capacity_table
+    from .fleet import induction, series, steady
+
+    by_induction: Route = (
+        ("R(t) A(t)", induction.reliability),
+        ("R(s)", induction.transform),
+        ("MTTF variance", induction.moment),
+    )
+    return (
+        ("P f", capacity_table.from_table),
+        *(() if counted else by_induction),
+        ("R(t)", series.reliability),
+        ("MTTF", series.mttf),
+        *_independent_units(),
+        (_ANY, steady.needs_the_states if counted else induction.no_general_formula),
+    )
+
+
+def _changing_rates() -> Route:
+    from .changing_rates import quantities
+
+    return (
+        ("P A U absorb", quantities.in_the_end),
+        (f"P(t) A(t) U(t) R(t) density(t) hazard(t) {_OVER_AN_INTERVAL}", quantities.at_time),
+        ("MTTF MTTA", quantities.mean_time),
+        ("variance", quantities.variance),
+        (_ANY, refusals.constant_rates_only),
+    )
+
+
+def _lifetime() -> Route:
+    from .lifetime import quantities
+
+    return (
+        ("R(t) density(t) hazard(t)", quantities.at_time),
+        ("R(s)", quantities.transform),
+        ("MTTF variance", quantities.moment),
+        (_ANY, refusals.not_of_a_lifetime),
+    )

@@ -1,0 +1,1 @@
+"""How a derivation is put on the page: steps, names, labels and decimals."""

@@ -1,0 +1,172 @@
+"""The page on which a derivation writes its steps.
+
+Every derivation computes its result whether or not the page is `showing`, and builds its lines
+only if it is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from ...algebra.factoring import Factor
+from ...algebra.rational import Rational
+from ...algebra.writing import write
+from ...derivation.document import Detail
+from ...derivation.steps import Block, Equation, Inline, Sign, Step, Text, text
+from ...notation.printer import plain
+from ...notation.tree import ONE, Apply, Expr, Sym
+from ..found import Found
+from .abbreviations import abbreviate
+from .names import Names
+
+Insert = str | Expr | Inline | Equation | Text
+
+
+@dataclass
+class Manuscript:
+    """The solution so far, to which all its pages add."""
+
+    names: Names
+    detail: Detail
+    steps: list[Step] = field(default_factory=list)
+    conclusions: list[Block] = field(default_factory=list)  # for the results, at every detail
+    explained: set[str] = field(default_factory=set)
+    question: Expr = ONE  # the one at hand
+
+
+class Page:
+    """In the model's symbols, or `at_values`. A `silent` one adds nothing to the manuscript."""
+
+    def __init__(self, manuscript: Manuscript, at_values: bool, silent: bool = False) -> None:
+        self.manuscript, self.names = manuscript, manuscript.names
+        self.at_values, self.silent = at_values, silent
+        self.showing = manuscript.detail != "answer" and not silent
+        self.full = self.showing and manuscript.detail == "full"
+        self.abbreviations: dict[Factor, Expr] = {}
+        self.topics: set[Hashable] = set()
+        self._open: list[Step] = []
+
+    @contextmanager
+    def step(self, kind: str, title: str, *inserts: Insert) -> Iterator[None]:
+        """Opens a step, inside the one that is open. Derive what it builds on first.
+
+        One with the title of the step just before it continues that step.
+        """
+        step = Step(kind, text(title, *inserts))
+        siblings = self._open[-1].steps if self._open else self.manuscript.steps
+        self._open.append(step)
+        try:
+            yield
+        finally:
+            self._open.pop()
+        if not (self.showing and (step.blocks or step.steps)):
+            return
+        last = siblings[-1] if siblings else None
+        if last and (last.kind, last.title) == (kind, step.title) and not last.steps:
+            last.blocks += step.blocks
+            last.steps += step.steps
+        else:
+            siblings.append(step)
+
+    def add(self, block: Block) -> None:
+        if self.showing:
+            self._open[-1].blocks.append(block)
+
+    def say(self, template: str, *inserts: Insert) -> None:
+        """A paragraph; each `{}` takes the user's words, a formula or an equation's number."""
+        self.add(text(template, *inserts))
+
+    def first_time(self, topic: str) -> bool:
+        """Whether the reader has yet to meet an idea. It then counts as met."""
+        fresh = self.showing and topic not in self.manuscript.explained
+        if fresh:
+            self.manuscript.explained.add(topic)
+        return fresh
+
+    def is_new(self, topic: Hashable) -> bool:
+        """Like `first_time`, for what must be shown again on a page with other values."""
+        fresh = self.showing and topic not in self.topics
+        self.topics.add(topic)
+        return fresh
+
+    def explain(self, template: str, *inserts: Insert) -> None:
+        """Like `say`, for a paragraph that is needed only once in a document."""
+        if self.first_time(template):
+            self.say(template, *inserts)
+
+    def conclude(self, block: Block) -> None:
+        """A table or sentence that is itself an answer, and so is printed at every detail."""
+        if self.showing:
+            self.add(block)
+        elif not self.silent:
+            self.manuscript.conclusions.append(block)
+
+    def remark(self, note: Text) -> None:
+        """A sentence that belongs with the results."""
+        if not self.silent and note not in self.manuscript.conclusions:
+            self.manuscript.conclusions.append(note)
+
+    def equation(self, *sides: Expr, last: Sign = "=", defines: bool = False) -> Equation:
+        """A chain of equal sides, less any that repeats the one before it."""
+        looks = [plain(side) for side in sides] if self.showing else []
+        kept = [sides[0]]
+        for k in range(1, len(looks)):
+            if len(kept) > 1 and sorted(looks[k]) == sorted(looks[k - 1]):
+                kept.pop()  # the same but for its order
+            if looks[k] != looks[0]:
+                kept.append(sides[k])
+        if len(kept) < 2:
+            kept = [sides[0], sides[-1]]
+        signs: list[Sign] = ["="] * (len(kept) - 2)
+        return Equation(tuple(kept), (*signs, last), defines, self.at_values)
+
+    def show(self, *sides: Expr, last: Sign = "=") -> Equation:
+        equation = self.equation(*sides, last=last)
+        self.add(equation)
+        return equation
+
+    def work_out(self, first: Expr, *sides: Expr) -> Equation:
+        """Like `show`, but the brief detail keeps only the first and last sides."""
+        return self.show(first, *(sides if self.full else sides[-1:]))
+
+    def state(self, label: Expr, between: Sequence[Expr], found: Found) -> None:
+        """The line that ends in a result, or that stops short of one too long to print."""
+        if (printable := found.printable) is not None:
+            self.show(label, *between, printable)
+            return
+        if between:
+            self.show(label, *between)
+        self.say("The result has about {} terms, too many to print.", f"{found.terms:,}")
+
+    def define(self, name: Sym | Apply, *sides: Expr) -> Equation:
+        """Gives a name from `names.fresh` its meaning. The last side is in closed form."""
+        equation = self.equation(name, *sides, defines=True)
+        self.names.definitions[name.name] = equation
+        if self.showing:
+            self.add(equation)
+            self.names.shown.add(name.name)
+        return equation
+
+    def name(self, wanted: str, *sides: Expr, argument: Sym | None = None) -> Expr:
+        """Defines a fresh name and returns it; a silent page keeps the expression."""
+        if self.silent:
+            return sides[-1]
+        fresh = self.names.fresh(wanted)
+        name = Apply(fresh, argument) if argument else Sym(fresh)
+        self.define(name, *sides)
+        return name
+
+    def write(self, value: Rational) -> Expr:
+        return write(value, self.abbreviations)
+
+    @contextmanager
+    def abbreviating(self, values: Sequence[Rational]) -> Iterator[None]:
+        """Names the long polynomials in the values, and defines them after their first use."""
+        new = {} if self.silent else abbreviate(values, self.abbreviations, self.names)
+        yield
+        if new:
+            self.say("where")
+        for name, written in new.items():
+            self.define(name, written)

@@ -1,0 +1,43 @@
+"""How much of the working a reader could follow."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from ...algebra.rational import Rational
+
+if TYPE_CHECKING:
+    from ..workspace import Workspace
+
+MOST_TERMS_PRINTED = 250
+_MOST_STATES_WORKED = 12
+_MOST_TERMS_WORKED = 100
+_MOST_TERMS_IN_ALL = 350
+
+
+def bulk(value: Rational) -> int:
+    """In terms, of which one with a long coefficient counts for several."""
+    if value.size > MOST_TERMS_PRINTED:
+        return value.size
+    coefficients = (c for factor in value.factors for c in factor.poly.coeffs())
+    return value.size + sum(c.bit_length() // 24 for c in coefficients)
+
+
+def has_room(states: int, results: Iterable[Rational] = ()) -> bool:
+    """Whether a reader could follow the lines that lead to these results."""
+    if states > _MOST_STATES_WORKED:
+        return False
+    terms = [bulk(result) for result in results]
+    return max(terms, default=0) <= _MOST_TERMS_WORKED and sum(terms) <= _MOST_TERMS_IN_ALL
+
+
+def say_too_long(work: Workspace, states: int) -> None:
+    work.page.say(
+        "The lines are too long to print. With the values put in first (--numeric), they are much "
+        "shorter."
+        if work.chain.parameters
+        and not (work.chain.without_value() or work.values)
+        and has_room(states)
+        else "The lines are too long to print."
+    )

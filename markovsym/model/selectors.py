@@ -1,0 +1,81 @@
+"""Which states a quantity speaks of."""
+
+from __future__ import annotations
+
+import operator
+from fractions import Fraction
+
+from ..algebra.simplify import exact_value
+from ..errors import InputError
+from ..notation.tree import Condition, Expr, Quantity, Selector, States
+from ..notation.walk import substitute
+from .chain import Chain, Reward
+from .spelling import listed, suggestion
+
+COMPARISONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "=": operator.eq,
+    "!=": operator.ne,
+    ">=": operator.ge,
+    ">": operator.gt,
+}
+
+
+def _number(chain: Chain, expr: Expr, attribute: str) -> Fraction:
+    value = exact_value(substitute(expr, chain.resolved_values))
+    if value is None:
+        raise InputError(
+            f"A condition on {attribute} compares numbers, but a symbol in it has no value.",
+            "Give that symbol a value, or list the states by name.",
+        )
+    return value
+
+
+def states_of(chain: Chain, selector: States | Condition) -> tuple[str, ...]:
+    """The states selected, in the model's order."""
+    if isinstance(selector, States):
+        for name in selector.names:
+            if name not in chain.states:
+                raise InputError(
+                    f"There is no state {name}.", suggestion(name, chain.states, "states")
+                )
+        return tuple(state for state in chain.states if state in selector.names)
+    if selector.attribute not in chain.attributes:
+        cure = f"List the states by name. They are {listed(chain.states)}."
+        if chain.system and selector.attribute == "capacity":
+            cure = "Give each component a capacity, or list the states by name."
+        elif chain.system:
+            cure = "Compare the number of failed units, as in P[failed <= 1]."
+        raise InputError(f"The states of this model have no {selector.attribute}.", cure)
+    levels = chain.attributes[selector.attribute]
+    bound = _number(chain, selector.bound, selector.attribute)
+    holds = COMPARISONS[selector.comparison]
+    return tuple(
+        state
+        for state in chain.states
+        if holds(_number(chain, levels[state], selector.attribute), bound)
+    )
+
+
+def reward_of(chain: Chain, selector: Selector | None) -> Reward:
+    """The reward or count that stands in the brackets of `rate[..]` or `total[..]`."""
+    name = ", ".join(selector.names) if isinstance(selector, States) else ""
+    if name in chain.rewards:
+        return chain.rewards[name]
+    if chain.rewards:
+        cure = suggestion(name, chain.rewards, "rewards and counts")
+    else:
+        arrow = " -> ".join(next(iter(chain.rates), ("A", "B")))
+        cure = (
+            f"Say what is counted, with a line such as 'count {name or 'events'}: {arrow} = 1'. "
+            f"The equivalent rate between states is written rate[{arrow}]."
+        )
+    raise InputError(f"The model has no reward or count {name or 'of that name'}.", cure)
+
+
+def selected(chain: Chain, quantity: Quantity) -> tuple[str, ...]:
+    """The states in its brackets, or else those that A, U or R adds up."""
+    if isinstance(quantity.of, States | Condition):
+        return states_of(chain, quantity.of)
+    return tuple(state for state in chain.states if (state in chain.down) == (quantity.name == "U"))
