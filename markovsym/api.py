@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import limits
@@ -20,6 +19,7 @@ from .model.question_errors import check_quantity
 from .model.spelling import suggestion
 from .notation.printer import plain
 from .notation.walk import free_names
+from .output import format_of, render, write_file, written
 
 if TYPE_CHECKING:
     from .numeric.verify import Verification
@@ -103,47 +103,27 @@ class Solution(Mapping[str, Any]):
 
         return verify(self._model.chain, self._document)
 
-    def _render(self, format: str, **layout: Any) -> str:
-        from .render.output import render
-
-        return render(self._document, format, **layout)
-
     def to_text(self, width: int | None = None) -> str:
-        return self._render("text", width=width)
+        return render(self._document, "text", width=width)
 
     def to_latex(self, fragment: bool = False) -> str:
         """A whole document, or with `fragment` a part to \\input."""
-        return self._render("latex", fragment=fragment)
+        return render(self._document, "latex", fragment=fragment)
 
     def to_html(self) -> str:
-        return self._render("html")
+        return render(self._document, "html")
 
     def to_markdown(self) -> str:
-        return self._render("markdown")
+        return render(self._document, "markdown")
 
     def to_json(self) -> str:
-        return self._render("json")
+        return render(self._document, "json")
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes .tex, .html, .md, .json, .txt, .pdf or .xlsx, by the extension."""
-        from .render.output import EXTENSIONS, write_file
-
-        format = EXTENSIONS.get(Path(path).suffix.lower())
-        if format is None:
-            cure = f"End the name in one of {', '.join(EXTENSIONS)}."
-            raise InputError(f"The format of {path} cannot be told from its extension.", cure)
-        content: str | bytes
-        if format == "xlsx":
-            from .render.workbook import workbook
-
-            content = workbook(self._model.chain)
-        elif format == "pdf":
-            from .render.pdf import compile_pdf
-
-            content = compile_pdf(self.to_latex())
-        else:
-            content = self._render(format)
-        write_file(path, content)
+        format = format_of(path, "solution")
+        subject = self._model.chain if format == "xlsx" else self._document
+        write_file(path, written(subject, "solution", format))
 
     def __str__(self) -> str:
         return self.to_text()
@@ -152,7 +132,7 @@ class Solution(Mapping[str, Any]):
         return f"<Solution of {', '.join(plain(a.label) for a in self._document.answers.values())}>"
 
     def _repr_html_(self) -> str:
-        return self._render("html", fragment=True)
+        return render(self._document, "html", fragment=True)
 
 
 def solve(

@@ -19,6 +19,7 @@ from . import balls_arithmetic as ops
 from .balls import evaluate
 from .balls_arithmetic import Undefined, Value
 from .precision import working_precision
+from .simplify import tidy, vanishes
 
 # From a precision in bits to a ball (or an exact rational, or an infinity) around one number.
 Enclosure = Callable[[int], Value]
@@ -42,8 +43,6 @@ def decimal(expr: Expr, digits: int = 4) -> Expr:
     unresolved = isinstance(written, Num) and written.rounded and written.value == 1
     if unresolved and not any(isinstance(node, Integral) for node in nodes(expr)):
         # No ball tells 1 - exp(-10^9) from 1, but algebra can take the 1 away.
-        from .simplify import tidy
-
         excess = decimal_of(_enclosure(tidy(build.sub(expr, ONE))), digits)
         return written if build.is_zero(excess) else build.add(ONE, excess)
     return written
@@ -103,8 +102,6 @@ def _enclosure(expr: Expr) -> Enclosure:
         value = evaluate(expr, precision=precision)
         if isinstance(value, acb) and precision > _PATIENCE // 8:
             # No precision proves that a ball is exactly 0 or 1, but algebra may.
-            from .simplify import vanishes
-
             if value.contains(0) and vanishes(expr):
                 return fmpq(0)
             if value.contains(1) and vanishes(build.sub(expr, ONE)):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from math import prod
 
 from flint import fmpq, fmpz_mpoly
@@ -11,6 +12,8 @@ from ..notation.walk import free_names
 from .calculus import coefficients
 from .factoring import Factor
 from .rational import ROOT, Rational, Ring
+from .simplify import as_rational
+from .writing import write
 
 _MOST_PROBABILITIES = 10  # each doubles the terms of the test
 
@@ -69,7 +72,6 @@ def sign(value: Rational) -> int | None:
 
 def _numeric_sign(value: Rational) -> int:
     from .digits import to_float
-    from .writing import write
 
     number = to_float(write(value))
     return (number > 0) - (number < 0)
@@ -101,3 +103,8 @@ def rough_size(value: Rational) -> fmpq:
         total = sum(prod(map(pow, point, map(int, k)), start=fmpq(c)) for k, c in terms)
         result *= (total or fmpq(1)) ** power
     return result
+
+
+def sign_of(expr: Expr, probabilities: Collection[str] = ()) -> int | None:
+    """1, 0 or -1 for positive parameters and probabilities in (0, 1); None if not settled."""
+    return sign(as_rational(expr, probabilities))

@@ -11,34 +11,28 @@ from ..notation.tree import ONE, ZERO, Add, Call, Div, Expr, Mul, Neg, Num, Pow
 from ..notation.walk import children, map_children
 from .rational import Rational
 from .reading import plain_value, read, ring_for
-from .signs import sign
 from .writing import write, write_number
 
 _AT_ZERO = {"exp": ONE, "cos": ONE, "cosh": ONE, "sin": ZERO, "sinh": ZERO, "sqrt": ZERO}
 
 
-def _rational(expr: Expr, probabilities: Collection[str] = ()) -> Rational:
+def as_rational(expr: Expr, probabilities: Collection[str] = ()) -> Rational:
     return read(ring_for([expr], probabilities), expr)
 
 
 def tidy(expr: Expr, probabilities: Collection[str] = ()) -> Expr:
     """One factored fraction. Like the rest here, it raises ZeroDivisionError on x/0."""
-    return write(_rational(expr, probabilities))
+    return write(as_rational(expr, probabilities))
 
 
 def exact_value(expr: Expr) -> Fraction | None:
     """The rational number that the expression equals for all parameters, if there is one."""
     value = plain_value(expr)
-    return value if value is not None else _rational(expr).constant
+    return value if value is not None else as_rational(expr).constant
 
 
 def vanishes(expr: Expr) -> bool:
     return exact_value(expr) == 0
-
-
-def sign_of(expr: Expr, probabilities: Collection[str] = ()) -> int | None:
-    """1, 0 or -1 for positive parameters and probabilities in (0, 1); None if not settled."""
-    return sign(_rational(expr, probabilities))
 
 
 def _literal(expr: Expr) -> Fraction | None:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import groupby, islice
 
 from .. import limits
+from ..derivation.marks import Mark, Verdict
 from ..derivation.steps import Inline, Text, text
 from ..errors import InputError, MarkovsymError, Place
 from ..model.chain import Chain
@@ -36,7 +37,7 @@ from .judging.meanings import Meanings
 from .judging.names import VARIABLES, may_be_constant
 from .judging.one_unit import UnitRates, may_be_of_one_unit, speaks_of_units, unit_for
 from .reading.statements import Reader, Reading, Statement
-from .report import Mark, Report, Verdict
+from .report import Report
 
 _VERSIONS = 48
 _STEPS_TO_SOLVE = 6

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import shutil
-import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from .. import limits
-from ..check.report import FORMATS, Report
+from ..check.report import Report
 from ..errors import InputError
+from ..output import written
 from . import common
 from .marking import Work, mark_all, marked, read_work
 
@@ -54,16 +53,14 @@ def command(
     Each equation is correct, wrong, follows (from an earlier wrong line), defines or unread.
     The exit status is 1 if a line is wrong. The time limit holds for each file.
     """
-    format = common.output_format(format, output, FORMATS)
+    format = common.output_format(format, output, "report")
     common.check_output(output, model, *work)
     if [model, *work].count("-") > 1:
         raise InputError("Standard input is named twice.", "Give the others as files.")
     source = common.model_source(
         model, settings, up=up, down=down, start=start, time=time, rescale=rescale
     )
-    layout: dict[str, Any] = {}
-    if format == "text" and output is None and sys.stdout.isatty():
-        layout = {"width": shutil.get_terminal_size().columns, "styled": common.wants_colour()}
+    layout = common.terminal_layout(format, output)
     if len(work) == 1:
         result, wrong = common.run(
             _one, source, read_work(work[0]), reveal, format, layout, timeout=timeout
@@ -83,9 +80,9 @@ def _chain(source: common.ModelSource) -> Chain:
 
 
 def _written(reports: Sequence[Report], format: str, layout: dict[str, Any]) -> str | bytes:
-    from ..check.reports.output import contents, render
+    from ..check.report_document import as_document
 
-    return render(reports, format, **layout) if layout else contents(reports, format)
+    return written(as_document(reports), "report", format, **layout)
 
 
 def _one(

@@ -7,8 +7,9 @@ itself, so work that fails or is stopped leaves every file as it was.
 from __future__ import annotations
 
 import os
+import shutil
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
@@ -17,6 +18,7 @@ import typer
 
 from .. import limits
 from ..errors import InputError, Place, Problem
+from ..output import Content, extensions, formats, write_file
 from ..worker import run_limited
 from .messages import ProgressLine, report
 
@@ -121,11 +123,12 @@ def run(job: Callable[..., Result], *arguments: Any, timeout: float) -> Result:
         line.clear()
 
 
-def wants_colour() -> bool:
-    """Whether standard output is a terminal whose user has not turned colour off."""
-    return (
-        sys.stdout.isatty() and os.environ.get("TERM") != "dumb" and not os.environ.get("NO_COLOR")
-    )
+def terminal_layout(format: str, output: Path | None) -> dict[str, Any]:
+    """For text that goes to a terminal: its width, and colour unless its user turned that off."""
+    if not (format == "text" and output is None and sys.stdout.isatty()):
+        return {}
+    colour = os.environ.get("TERM") != "dumb" and not os.environ.get("NO_COLOR")
+    return {"width": shutil.get_terminal_size().columns, "styled": colour}
 
 
 def chosen(option: str, given: str, choices: Iterable[str]) -> str:
@@ -140,20 +143,19 @@ def chosen(option: str, given: str, choices: Iterable[str]) -> str:
     return given.lower()
 
 
-def output_format(given: str | None, output: Path | None, extensions: Mapping[str, str]) -> str:
+def output_format(given: str | None, output: Path | None, kind: Content) -> str:
     """The format that -o's extension or else --format names. The first is the default."""
-    formats = list(dict.fromkeys(extensions.values()))
-    named = None if given is None else chosen("--format", given, formats)
+    named = None if given is None else chosen("--format", given, formats(kind))
     if output is None or str(output) == "-":
-        return named or formats[0]
-    if format := extensions.get(output.suffix.lower(), named):
+        return named or next(iter(formats(kind)))
+    if format := extensions(kind).get(output.suffix.lower(), named):
         if named not in (None, format):
             cause = f"--format {named} is not used: the name '{output}' makes it {format}."
             report("warning", [Problem(cause, "Leave it out, or change the extension.")])
         return format
     raise InputError(
         f"The name '{output}' does not tell the format.",
-        f"End it in one of {', '.join(extensions)}, or add --format.",
+        f"End it in one of {', '.join(extensions(kind))}, or add --format.",
     )
 
 
@@ -176,8 +178,6 @@ def deliver(result: str | bytes, output: Path | None) -> None:
     if isinstance(result, str) and not result.endswith("\n"):
         result += "\n"
     if output is not None and str(output) != "-":
-        from ..render.output import write_file
-
         write_file(output, result)
     elif isinstance(result, bytes) and sys.stdout.isatty():
         raise InputError("This format cannot be shown in a terminal.", "Name a file with -o.")

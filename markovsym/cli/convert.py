@@ -7,9 +7,8 @@ from typing import Annotated
 import typer
 
 from .. import limits
+from ..output import written
 from . import common
-
-_EXTENSIONS = {".markov": "markov", ".prism": "prism", ".pm": "prism", ".sm": "prism"}
 
 
 def command(
@@ -32,7 +31,7 @@ def command(
     markovsym convert matrix.xlsx --down Failed -o model.markov
     markovsym convert pumps -o pumps.prism
     """
-    format = common.output_format(format, output, _EXTENSIONS)
+    format = common.output_format(format, output, "model")
     common.check_output(output, model)
     source = common.model_source(
         model, settings, up=up, down=down, start=start, time=time, rescale=rescale
@@ -41,13 +40,10 @@ def command(
 
 
 def _converted(source: common.ModelSource, format: str) -> str:
-    chain = source.load().chain
-    if format == "prism":
-        from ..formats.prism import to_prism
-
-        return to_prism(chain)
     from ..formats.comments import with_comments
     from ..formats.load import markov_text
-    from ..formats.markov_writer import to_markov
 
-    return with_comments(to_markov(chain), markov_text(source.data, source.file))
+    model = str(written(source.load().chain, "model", format))
+    if format == "markov":
+        return with_comments(model, markov_text(source.data, source.file))
+    return model

@@ -8,21 +8,13 @@ import typer
 
 from .. import limits
 from ..errors import InputError, LimitError
+from ..output import written
 from . import common
 
 if TYPE_CHECKING:
     from ..derivation.figures import Diagram
     from ..model.chain import Chain
 
-_EXTENSIONS = {
-    ".svg": "svg",
-    ".png": "png",
-    ".pdf": "pdf",
-    ".tex": "latex",
-    ".tikz": "tikz",
-    ".dot": "dot",
-    ".gv": "dot",
-}
 _MERGE = "Merge these states, as in A,B or 'capacity < 70'; or up, down, capacity. May be repeated."
 
 
@@ -58,7 +50,7 @@ def command(
     markovsym draw tie-line --tree 3 -o tree.pdf
     markovsym draw two-distinct --merge 2,3 -o merged.png
     """
-    format = common.output_format(format, output, _EXTENSIONS)
+    format = common.output_format(format, output, "diagram")
     if tree is not None and merge:
         raise InputError("--tree and --merge ask for two different pictures.", "Give one of them.")
     common.check_output(output, model)
@@ -76,7 +68,6 @@ def _drawn(
     from ..derivation.figures import Diagram
     from ..derive.figures import diagrams
     from ..render.figures import to_dot
-    from ..render.figures.files import figure_file
 
     chain = source.load().chain
     if not chain.states:
@@ -98,7 +89,7 @@ def _drawn(
         block, cure = diagrams.state_diagram(chain), "Write a .dot file, which has no such limit."
         if format == "dot" and not isinstance(block, Diagram):
             return to_dot(diagrams.whole_diagram(chain), placed=False)
-    return figure_file(_readable(block, cure), format)
+    return written(_readable(block, cure), "diagram", format)
 
 
 def _check_tree(chain: Chain, steps: int) -> None:

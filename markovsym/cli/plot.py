@@ -8,16 +8,9 @@ import typer
 
 from .. import limits
 from ..errors import InputError
+from ..output import written
 from . import common
 
-_EXTENSIONS = {
-    ".svg": "svg",
-    ".png": "png",
-    ".pdf": "pdf",
-    ".tex": "latex",
-    ".tikz": "tikz",
-    ".csv": "csv",
-}
 _FIND = "A curve, such as 'R(t)', 'P[Up](t)', MTTF, or a word such as transient. May be repeated."
 
 
@@ -56,7 +49,7 @@ def command(
     markovsym plot standby-one-crew --find 'R(t)' --find 'A(t)' -o both.pdf
     markovsym plot pumps --find MTTF --against mu --from 0.01 --to 1 -o mttf.svg
     """
-    format = common.output_format(format, output, _EXTENSIONS)
+    format = common.output_format(format, output, "plot")
     common.check_output(output, model)
     source = common.model_source(
         model, settings, up=up, down=down, start=start, time=time, rescale=rescale
@@ -75,11 +68,10 @@ def _plotted(
 ) -> str | bytes:
     from ..derive.figures.requested_plot import View, asked_plot
     from ..formats.settings import split_finds
-    from ..render.figures.files import figure_file
 
     finds = split_finds(find)
     view = View(against, _number("--from", span[0]), _number("--to", span[1]), *log)
-    return figure_file(asked_plot(source.load(finds).chain, finds, view), format)
+    return written(asked_plot(source.load(finds).chain, finds, view), "plot", format)
 
 
 def _number(option: str, text: str | None) -> float | None:

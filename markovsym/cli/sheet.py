@@ -13,12 +13,14 @@ import typer
 
 from .. import limits
 from ..errors import InputError, LimitError, Place, Problem
+from ..output import extensions, formats
 from . import common
 from .messages import report
 
 MOST_VARIANTS = 500
-_FORMATS = ("latex", "html", "pdf", "markdown", "text")
-_OUR_FILE = re.compile(r"(questions|solutions)-\d+\.(tex|html|pdf|md|txt)")
+_OUR_FILE = re.compile(
+    rf"(questions|solutions)-\d+({'|'.join(map(re.escape, extensions('sheet')))})"
+)
 _MODELS = "One model for each problem: a file, or a bundled example."
 _FORMAT = "latex, html, pdf, markdown or text. May be repeated. Default: latex and html."
 
@@ -72,14 +74,14 @@ def command(
     """
     _check_numbers(variants, tolerance)
     _check_folder(output, models)
-    formats = [common.chosen("--format", each, _FORMATS) for each in format or ("latex", "html")]
+    chosen = [common.chosen("--format", f, formats("sheet")) for f in format or ("latex", "html")]
     detail = detail and common.chosen("--detail", detail, ("answer", "brief", "full"))
     sources = [common.model_source(model) for model in models]
     order = {
         "variants": variants,
         "seed": seed,
         "title": " ".join(title.split()),
-        "formats": list(dict.fromkeys(formats)),
+        "formats": list(dict.fromkeys(chosen)),
         "percent": tolerance,
     }
     working = {"detail": detail, "numeric": numeric}

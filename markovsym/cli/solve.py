@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import re
 import shlex
-import shutil
-import sys
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -14,7 +12,7 @@ import typer
 from .. import limits
 from ..errors import InputError, LimitError
 from ..notation.quantities import QUANTITIES, WORDS
-from ..render.output import EXTENSIONS, render
+from ..output import extensions, written
 from . import common
 
 _DETAILS = ("answer", "brief", "full")
@@ -85,14 +83,12 @@ def command(
         raise _stray_argument(context.args[0])
     if fragment and format is None and output is None:
         format = "latex"
-    format = common.output_format(format, output, EXTENSIONS)
+    format = common.output_format(format, output, "solution")
     if fragment and format != "latex":
         raise InputError("--fragment is for LaTeX.", "Use it with --format latex or -o FILE.tex.")
     _check_digits(digits)
     common.check_output(output, model)
-    layout: dict[str, Any] = {"fragment": True} if fragment else {}
-    if format == "text" and output is None and sys.stdout.isatty():
-        layout = {"width": shutil.get_terminal_size().columns, "styled": common.wants_colour()}
+    layout = {"fragment": fragment, **common.terminal_layout(format, output)}
     detail = None if detail is None else common.chosen("--detail", detail, _DETAILS)
     request = _Request(tuple(find or ()), method, detail, numeric, digits, format, layout)
     source = common.model_source(
@@ -104,7 +100,7 @@ def command(
 def _stray_argument(word: str) -> InputError:
     option = "--set" if re.match(r"[^(\[]*=", word) else "--find"
     cure = f"Write {option} {shlex.quote(word)}. What holds a space or a bracket needs quotes."
-    if word.endswith((".markov", *EXTENSIONS)):
+    if word.endswith((".markov", *extensions("solution"))):
         cure = "Solve one model at a time, and put -o before the name of the output."
     return InputError(f"'{word}' follows the model, without an option before it.", cure)
 
@@ -126,9 +122,7 @@ def _solved(source: common.ModelSource, request: _Request) -> str | bytes:
     in_the_text = request.format == "text" and request.detail != "answer"
     chain = source.load(finds, notes=not in_the_text).chain
     if request.format == "xlsx":
-        from ..render.workbook import workbook
-
-        return workbook(chain)
+        return written(chain, "solution", "xlsx")
     document = derive(
         chain,
         finds,
@@ -138,8 +132,4 @@ def _solved(source: common.ModelSource, request: _Request) -> str | bytes:
         digits=request.digits,
     )
     limits.progress("laying the solution out")
-    if request.format == "pdf":
-        from ..render.pdf import compile_pdf
-
-        return compile_pdf(render(document, "latex"))
-    return render(document, request.format, **request.layout)
+    return written(document, "solution", request.format, **request.layout)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 from ..notation.tree import Expr
+from .marks import MarkedWork
 from .steps import Equation, Step, Table
 
 Detail = Literal["answer", "brief", "full"]
@@ -47,6 +48,7 @@ class Document:
     steps: list[Step]  # the last is of kind "results"
     answers: dict[str, Answer]
     detail: Detail = "full"
+    marked: Sequence[MarkedWork] = ()  # in the report of a check, whose steps are then its tables
 
     def walk(self) -> Iterator[Step]:
         for step in self.steps:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NoReturn
 
-from ..algebra.simplify import exact_value, sign_of
+from ..algebra.signs import sign_of
+from ..algebra.simplify import exact_value
 from ..errors import InputError
 from ..notation.printer import plain
 from ..notation.tree import INFINITY, Add, Expr, Flow, Mul, N, Neg, Quantity, Sym, T

@@ -8,7 +8,8 @@ from functools import cache
 from math import isfinite
 
 from ..algebra.reading import plain_value
-from ..algebra.simplify import exact_value, sign_of, tidy, vanishes
+from ..algebra.signs import sign_of
+from ..algebra.simplify import exact_value, tidy, vanishes
 from ..errors import InputError, Place
 from ..notation.build import add, sub
 from ..notation.printer import plain

@@ -3,25 +3,36 @@
 from __future__ import annotations
 
 import html
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 
 from ..derivation.document import Document
 from ..derivation.figures import Figure
-from ..derivation.steps import Sign, Step, Table, Text
+from ..derivation.marks import (
+    SIGNS_OF_VERDICTS,
+    Mark,
+    MarkedWork,
+    batch_outcome,
+    legend,
+    outcome_of,
+    tally,
+)
+from ..derivation.steps import Inline, Step, Table, Text
 from ..notation.printing.base import printable
 from ..notation.printing.latex import Position
-from ..notation.tree import Expr
-from .latex_math import CHARACTERS_AN_EM, LatexDialect, continued
+from ..notation.walk import size
+from .latex_math import CHARACTERS_AN_EM, LatexMedium, continued
 from .latex_tables import FittedCell, FittedTable, fitted_tables
 from .latex_widths import formula_width
 from .layout.breaking import Chunk
 from .layout.equations import Display
-from .layout.writer import Part, Writer, pieces_of
+from .layout.writer import Part, Writer, titled_tables
 from .mathml import mathml
 
 _PAGE_EMS = 42
+_MARKED_WIDTH = 62  # characters beside a verdict
 _WIDEST_INLINE = 18  # a wider formula in a sentence scrolls if the window is narrow
 _PAGE_STYLE = """
 html { font-size: 18px; color: #1b1b1b; background: #fff; }
@@ -36,46 +47,32 @@ def escape(text: str) -> str:
     return html.escape(printable(text))
 
 
-def formula(expr: Expr) -> str:
-    """A formula inside a sentence."""
-    return _inline(pieces_of(LatexDialect(Position.SCRIPT), expr, _PAGE_EMS))
-
-
-def chain(sides: Sequence[Expr], signs: Sequence[Sign], width: int | None = None) -> str:
-    """A displayed chain without a number."""
-    return "\n".join(_HtmlWriter([], width).unnumbered(sides, signs))
-
-
 @cache
-def style() -> str:
-    """The rules for all that stands inside an element of class markovsym."""
-    return Path(__file__).with_name("textbook.css").read_text(encoding="utf-8")
+def _style(file: str) -> str:
+    return Path(__file__).with_name(file).read_text(encoding="utf-8")
 
 
-def fragment(body: str, css: str = "") -> str:
-    """A body with its style, to stand in a notebook or another page."""
-    return f'<style>\n{style()}{css}</style>\n<article class="markovsym">\n{body}\n</article>\n'
-
-
-def page(title: str, body: str, css: str = "") -> str:
-    """A whole file. The title names the window; the body has its own heading."""
+def to_html(document: Document, fragment: bool = False, width: int | None = None) -> str:
+    """A whole file, or a fragment with its style, to stand in a notebook or another page."""
+    css = _style("textbook.css")
+    if document.marked:
+        css += "\n" + _style("marks.css")
+        parts = _HtmlWriter([], width or _MARKED_WIDTH).report(document)
+    else:
+        parts = _HtmlWriter(document.steps, width).sections(document.steps)
+    titled = document.title and not (fragment and document.marked)
+    body = "\n".join([*[f"<h1>{escape(document.title)}</h1>"] * bool(titled), *parts])
+    # Several fragments may stand in one page, so each has ids of its own.
+    body = body.replace("\0", f"{zlib.crc32(body.encode()):08x}-" if fragment else "")
+    article = f'<article class="markovsym">\n{body}\n</article>\n'
+    if fragment:
+        return f"<style>\n{css}</style>\n{article}"
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>{escape(title)}</title>\n<style>{_PAGE_STYLE}{style()}{css}</style>\n</head>\n"
-        f'<body>\n<article class="markovsym">\n{body}\n</article>\n</body>\n</html>\n'
+        f"<title>{escape(document.title or 'Worked solution')}</title>\n"
+        f"<style>{_PAGE_STYLE}{css}</style>\n</head>\n<body>\n{article}</body>\n</html>\n"
     )
-
-
-def to_html(document: Document, as_fragment: bool = False, width: int | None = None) -> str:
-    title = [f"<h1>{escape(document.title)}</h1>"] if document.title else []
-    body = "\n".join([*title, *_HtmlWriter(document.steps, width).sections(document.steps)])
-    if not as_fragment:
-        return page(document.title or "Worked solution", body.replace("\0", ""))
-    import zlib
-
-    # Several fragments may stand in one page, so each has ids of its own.
-    return fragment(body.replace("\0", f"{zlib.crc32(body.encode()):08x}-"))
 
 
 def _inline(pieces: list[Chunk]) -> str:
@@ -95,8 +92,8 @@ class _HtmlWriter(Writer):
 
     def __init__(self, steps: Sequence[Step], width: int | None) -> None:
         super().__init__(steps, max(width / CHARACTERS_AN_EM, 18) if width else _PAGE_EMS)
-        self.dialect = LatexDialect(stretch=1.35)
-        self.inline = LatexDialect(Position.SCRIPT)
+        self.medium = LatexMedium(stretch=1.35)
+        self.inline = LatexMedium(Position.SCRIPT)
 
     def words(self, parts: Iterable[Part], room: float) -> str:
         source = ""
@@ -143,6 +140,61 @@ class _HtmlWriter(Writer):
 
         caption = f"<figcaption>{escape(figure.caption)}</figcaption>" if figure.caption else ""
         return f"<figure>{to_svg(figure)}{caption}</figure>"
+
+    def report(self, document: Document) -> Iterator[str]:
+        yield '<div class="markovsym-check">'
+        if len(document.marked) == 1:
+            yield from self._work(*document.marked)
+        else:
+            yield f'<p class="outcome">{batch_outcome(document.marked)}</p>'
+            for title, (header, *rows) in titled_tables(document.steps):
+                heads = "".join(f'<th scope="col">{escape(cell)}</th>' for cell in header)
+                head = f"<thead><tr>{heads}</tr></thead>"
+                yield f'<h2>{title}</h2><div class="table"><table>{head}<tbody>'
+                yield from (f"<tr><td>{'</td><td>'.join(map(escape, r))}</td></tr>" for r in rows)
+                yield "</tbody></table></div>"
+            yield "<h2>Line by line</h2>"
+            for work in (work for work in document.marked if not work.error):
+                yield f"<details><summary>{escape(work.file or '')}</summary>"
+                yield from [*self._work(work), "</details>"]
+        yield "</div>"
+
+    def _work(self, work: MarkedWork) -> Iterator[str]:
+        yield f'<p class="outcome">{outcome_of(work)} <span>{tally(work)}</span></p>'
+        yield from (f'<p class="aside">{escape(note)}</p>' for note in work.notes)
+        if marks := [self._mark(mark, mark.line == work.first_wrong) for mark in work.lines]:
+            yield from ["<ol>", *marks, "</ol>"]
+        for verdict, meaning in legend(work):
+            yield f'<p class="aside"><b>{verdict}</b>: {meaning}</p>'
+
+    def _mark(self, mark: Mark, first: bool) -> str:
+        shown = "".join("\n".join(self.unnumbered(each)) for each in mark.equations)
+        hint = " ".join("".join(map(self._hinted, remark.parts)) for remark in mark.remarks)
+        hint += f" <code>{mark.slip}</code>" if mark.slip else ""
+        hint = f'<p class="hint">{hint}</p>' if hint else ""
+        return (
+            f'<li class="mark {mark.verdict}{" first" * first}" data-line="{mark.line}">'
+            f'<span class="line">{mark.line}</span><span class="verdict"><span aria-hidden="true">'
+            f"{SIGNS_OF_VERDICTS[mark.verdict]}</span> {mark.verdict}</span>"
+            f'<div class="work">{shown or _as_written(mark)}{hint}</div></li>'
+        )
+
+    def _hinted(self, part: Part) -> str:
+        """In a hint, a short relation stays on one line."""
+        if not isinstance(part, Inline):
+            return self.words([part], _PAGE_EMS)
+        relation = self.words([part.left, f" {part.sign} ", part.right], _PAGE_EMS)
+        short = size(part.left) + size(part.right) < 6
+        return f'<span class="tied">{relation}</span>' if short else relation
+
+
+def _as_written(mark: Mark) -> str:
+    first, *rest = mark.text.split("\n")
+    at = (mark.column or 0) - 1
+    line = escape(first)
+    if 0 <= at < len(first):
+        line = f"{escape(first[:at])}<mark>{escape(first[at])}</mark>{escape(first[at + 1 :])}"
+    return "<pre>" + "\n".join([line, *map(escape, rest)]) + "</pre>"
 
 
 def _table(table: FittedTable) -> str:

@@ -6,10 +6,12 @@ import json
 import math
 import sys
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 from ..algebra.digits import scientific
 from ..derivation.document import Answer, Document
+from ..derivation.marks import Mark, MarkedWork
 from ..derivation.steps import Equation, Inline, Step, Text
 from ..notation.build import unsigned
 from ..notation.printer import latex, plain, unicode
@@ -21,12 +23,18 @@ _PLAIN_SIGNS = {"≠": "!=", "≤": "<=", "≥": ">="}
 
 
 def to_json(document: Document) -> str:
+    if records := list(map(marks_record, document.marked)):
+        return _dumped(records if records[1:] else records[0])
     numbers = {equation: k for k, equation in enumerate(document.equations, 1)}
     content = {
         "version": _VERSION,
         "answers": {key: _answer(answer) for key, answer in document.answers.items()},
         "steps": [_step(step, numbers) for step in document.steps],
     }
+    return _dumped(content)
+
+
+def _dumped(content: object) -> str:
     return json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
 
 
@@ -83,3 +91,27 @@ def _equation(equation: Equation) -> dict[str, str]:
         plain_parts += [_PLAIN_SIGNS.get(sign, sign), plain(side)]
         latex_parts += [SIGNS[sign], latex(side)]
     return {"plain": " ".join(plain_parts), "latex": " ".join(latex_parts)}
+
+
+def _mark(mark: Mark) -> dict[str, Any]:
+    return {
+        "line": mark.line,
+        "verdict": mark.verdict,
+        "hint": mark.hint,
+        "text": mark.text,
+        "slip": mark.slip,
+        "counterexample": asdict(mark.counterexample) if mark.counterexample else None,
+        "follows_from": mark.follows_from,
+        "column": mark.column,
+    }
+
+
+def marks_record(work: MarkedWork) -> dict[str, Any]:
+    return {
+        "version": _VERSION,
+        "file": work.file,
+        "first_wrong": work.first_wrong,
+        "lines": list(map(_mark, work.lines)),
+        "notes": list(work.notes),
+        "error": work.error,
+    }

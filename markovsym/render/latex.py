@@ -6,21 +6,22 @@ import math
 import re
 import unicodedata
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ..derivation.document import Document
 from ..derivation.figures import Figure
-from ..derivation.steps import Sign, Step, Table, Text
-from ..notation.printing.latex import Position, is_tall
+from ..derivation.marks import Mark, MarkedWork, batch_outcome, legend, outcome_of, tally
+from ..derivation.steps import Equation, Inline, Step, Table, Text
+from ..notation.printing.latex import SIGNS, Position, is_tall
 from ..notation.printing.latex import escape as escape_letters
-from ..notation.tree import Expr
 from .latex_characters import other_fonts, stand_ins
-from .latex_math import CHARACTERS_AN_EM, LatexDialect, aligned_rows
+from .latex_math import CHARACTERS_AN_EM, LatexMedium, aligned_rows
 from .latex_tables import FittedCell, FittedTable, fitted_tables
 from .latex_widths import formula_width
 from .layout.breaking import Chunk
-from .layout.equations import Display, DisplayLine
-from .layout.writer import Part, Writer, pieces_of
+from .layout.equations import Display, DisplayLine, display
+from .layout.oversize import shortened
+from .layout.writer import Part, Writer
 
 _PAGE_EMS = 41  # A4 with margins of 25 mm, at 11 pt
 _FRAGMENT_EMS = 32  # the narrowest line of the standard classes
@@ -53,23 +54,29 @@ _MACROS = {
     r"\shrinkto": r"[2]{\resizebox{\ifdim\width>#1 #1\else\width\fi}{!}{$\displaystyle #2$}}",
 }
 
+_MARKED_EMS = 31  # beside a verdict
+_LONGEST_QUOTE = 600
+_COLOURS = {
+    "correct": "green!45!black",
+    "wrong": "red!75!black",
+    "follows": "orange!70!black",
+    "defines": "black!60",
+    "unread": "violet",
+}
+# A line's number, its mark and the line itself, whose first baseline they share.
+_MARKING_MACROS = r"""\providecommand{\markedline}[3]{\par\noindent\makebox[2em][r]{#1}\quad
+  \makebox[4.5em][l]{\sffamily\small #2}\parbox[t]{\dimexpr\linewidth-8.5em}{\raggedright #3}\par}
+\providecommand{\fitted}[1]{\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{$#1$}}
+\providecommand{\firstwrong}[1]{\par\noindent{\setlength{\fboxsep}{0pt}\fcolorbox{red!75!black}{red!6}
+  {\parbox{\dimexpr\linewidth-2\fboxrule}{\medskip #1\medskip}}}\par}
+"""
+
 
 def escape(text: str) -> str:
     """The user's words, for text mode. A very long one may be broken anywhere."""
     parts = _LONG_WORD.split(unicodedata.normalize("NFC", text))
     # An empty group does not keep lualatex from making a dash of two hyphens.
     return r"\allowbreak{}".join(map(escape_letters, parts)).replace("-{}", r"-\/")
-
-
-def formula(expr: Expr) -> str:
-    """A formula inside a sentence, with its dollar signs."""
-    return _inline(pieces_of(LatexDialect(Position.SCRIPT), expr, _FRAGMENT_EMS), _FRAGMENT_EMS)
-
-
-def chain(sides: Sequence[Expr], signs: Sequence[Sign], width: int | None = None) -> str:
-    """A displayed chain without a number."""
-    writer = _LatexWriter([], _ems(width, _PAGE_EMS), labelled=False)
-    return "\n".join(writer.unnumbered(sides, signs))
 
 
 def page(title: str, body: str, preamble: str = "") -> str:
@@ -82,6 +89,12 @@ def page(title: str, body: str, preamble: str = "") -> str:
 
 
 def to_latex(document: Document, fragment: bool = False, width: int | None = None) -> str:
+    if document.marked:
+        body = "\n\n".join(_LatexWriter([], _FRAGMENT_EMS, labelled=False).report(document))
+        if not fragment:
+            return page(document.title, body, "\\usepackage{xcolor}\n" + _MARKING_MACROS)
+        needs = "% The preamble needs \\usepackage{amsmath,booktabs,graphicx,longtable,xcolor}\n"
+        return f"{needs}\\begingroup\n{_MARKING_MACROS}{stand_ins(body)}\n{body}\n\n\\endgroup\n"
     room = _ems(width, _FRAGMENT_EMS if fragment else _PAGE_EMS)
     writer = _LatexWriter(document.steps, room, labelled=fragment)
     body = writer.joined(writer.sections(document.steps))
@@ -147,8 +160,8 @@ class _LatexWriter(Writer):
         A whole document has the numbers written out, and so is right after one run of TeX.
         """
         super().__init__(steps, room)
-        self.dialect = LatexDialect(labelled=_bordered, stretch=1.35)
-        self.inline = LatexDialect(Position.SCRIPT)
+        self.medium = LatexMedium(labelled=_bordered, stretch=1.35)
+        self.inline = LatexMedium(Position.SCRIPT)
         self.labelled = labelled
         self.figures: list[Figure] = []
 
@@ -210,6 +223,50 @@ class _LatexWriter(Writer):
         self.figures.append(figure)
         caption = f"\\\\*[1.5ex]\n\\small{{}}{escape(figure.caption)}" if figure.caption else ""
         return f"\\begin{{center}}\n{to_tikz(figure)}{caption}\n\\end{{center}}"
+
+    def report(self, document: Document) -> Iterator[str]:
+        if len(document.marked) == 1:
+            yield from self._work(*document.marked)
+            return
+        yield f"\\textbf{{{batch_outcome(document.marked)}}}"
+        yield to_latex(Document("", document.steps, {}), fragment=True, width=82)
+        for work in (work for work in document.marked if not work.error):
+            yield f"\\subsection*{{{escape(work.file or '')}}}"
+            yield from self._work(work)
+
+    def _work(self, work: MarkedWork) -> Iterator[str]:
+        yield f"\\textbf{{{outcome_of(work)}}} {tally(work)}"
+        if work.notes:
+            yield f"{{\\small {escape(' '.join(work.notes))}\\par}}"
+        yield from (self._mark(mark, mark.line == work.first_wrong) for mark in work.lines)
+        for verdict, meaning in legend(work):
+            yield f"{{\\small\\textsf{{{verdict}}}: {meaning}\\par}}"
+
+    def _mark(self, mark: Mark, first: bool) -> str:
+        """The student's own source is never passed through: it is set anew, or escaped."""
+        rows = list(map(_fitted, mark.equations))
+        rows = rows or [f"\\texttt{{\\small {escape(mark.text.strip()[:_LONGEST_QUOTE])}}}"]
+        if mark.remarks:
+            hint = " ".join("".join(map(self._hinted, remark.parts)) for remark in mark.remarks)
+            code = f" \\texttt{{[{mark.slip}]}}" if mark.slip else ""
+            rows.append(f"{{\\small {hint}{code}\\par}}")
+        verdict = f"\\textbf{{{mark.verdict}}}" if mark.verdict == "wrong" else mark.verdict
+        body = "\\par\\smallskip\n".join(rows)
+        coloured = f"\\textcolor{{{_COLOURS[mark.verdict]}}}{{{verdict}}}"
+        line = f"\\markedline{{{mark.line}}}{{{coloured}}}{{{body}}}"
+        return (f"\\firstwrong{{{line}}}" if first else line) + "\\smallskip"
+
+    def _hinted(self, part: Part) -> str:
+        """In a hint, no line ends at the sign of a relation."""
+        if not isinstance(part, Inline):
+            return self.words([part], self.room)
+        return f"{self._hinted(part.left)}~${SIGNS[part.sign]}$~{self._hinted(part.right)}"
+
+
+def _fitted(equation: Equation) -> str:
+    laid = display(LatexMedium(), list(map(shortened, equation.sides)), equation.signs, _MARKED_EMS)
+    rows = " \\\\\n  ".join(aligned_rows(laid))
+    return f"\\fitted{{\\begin{{aligned}}[t]\n  {{}}{rows}\n\\end{{aligned}}}}"
 
 
 def _cell(cell: FittedCell, width: float | None) -> str:

@@ -10,8 +10,8 @@ from ..notation import tree
 from ..notation.printing.latex import SIGNS, TEXT, LatexPrinter, Position, is_tall, unescape
 from ..notation.tree import Expr
 from .latex_widths import formula_width, text_width
-from .layout.dialect import Medium
 from .layout.equations import Display
+from .layout.medium import Medium
 
 CHARACTERS_AN_EM = 2
 _INDENT = r"\quad"
@@ -58,7 +58,7 @@ def continued(line: str) -> str:
     return "{} " + line if line.startswith(("+ ", "- ", r"\times ")) else line
 
 
-class LatexDialect(Medium):
+class LatexMedium(Medium):
     indent = 1.5
     times = r"\times"
     slash = r" \big/ "
@@ -78,7 +78,7 @@ class LatexDialect(Medium):
         return formula_width(text)
 
     def in_fraction(self) -> Medium:
-        return LatexDialect(Position.FRACTION)
+        return LatexMedium(Position.FRACTION)
 
     def sign(self, sign: Sign) -> str:
         return SIGNS[sign]

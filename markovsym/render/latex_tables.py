@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..derivation.steps import Cell, Table
 from ..notation.printing.latex import Position
 from ..notation.tree import Label
-from .latex_math import LatexDialect
+from .latex_math import LatexMedium
 from .latex_widths import formula_width, text_width
 from .layout.breaking import Chunk
 from .layout.oversize import shortened
@@ -29,8 +29,8 @@ class FittedTable(NamedTuple):
 
 
 def fitted_tables(table: Table, room: float) -> list[FittedTable]:
-    write = LatexDialect(Position.MATRIX).printer.write
-    slashed = LatexDialect(Position.SCRIPT)
+    write = LatexMedium(Position.MATRIX).printer.write
+    slashed = LatexMedium(Position.SCRIPT)
 
     def fitted(cell: Cell, width: float | None) -> FittedCell:
         if isinstance(cell, str | Label):

@@ -10,7 +10,7 @@ from ..derivation.figures import Diagram, Figure
 from ..derivation.steps import Step, Table, Text
 from ..notation.printing.base import printable
 from ..notation.printing.latex import Position
-from .latex_math import CHARACTERS_AN_EM, LatexDialect, aligned_rows
+from .latex_math import CHARACTERS_AN_EM, LatexMedium, aligned_rows
 from .layout.equations import Display
 from .layout.writer import Part, Writer, arrows_of, columns_of
 
@@ -37,8 +37,8 @@ class _MarkdownWriter(Writer):
 
     def __init__(self, steps: Sequence[Step], width: int | None) -> None:
         super().__init__(steps, max(width / CHARACTERS_AN_EM, 18) if width else _PAGE_EMS)
-        self.dialect = LatexDialect()
-        self.inline = LatexDialect(Position.SCRIPT)
+        self.medium = LatexMedium()
+        self.inline = LatexMedium(Position.SCRIPT)
 
     def words(self, parts: Iterable[Part]) -> str:
         source = ""

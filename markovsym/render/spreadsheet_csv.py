@@ -7,6 +7,9 @@ import io
 from collections.abc import Iterable
 from decimal import Decimal
 
+from ..derivation.document import Document
+from ..derivation.marks import SUMMARY_COLUMNS, summary_row
+
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -22,3 +25,7 @@ def _cell(value: str | float | Decimal) -> str:
     if isinstance(value, str):
         return f"'{value}" if value.startswith(FORMULA_STARTS) else value
     return f"{float(value):.15g}"
+
+
+def to_csv(report: Document) -> str:
+    return csv_text([SUMMARY_COLUMNS, *map(summary_row, report.marked)])

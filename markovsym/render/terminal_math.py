@@ -10,7 +10,7 @@ from ..notation import tree
 from ..notation.printing.base import Precedence, printable
 from ..notation.printing.unicode import UnicodePrinter
 from ..notation.tree import Expr
-from .layout.dialect import Medium
+from .layout.medium import Medium
 
 _UNUSUAL = re.compile(
     "[^ -\u02ff\u0370-\u03ff\u2010-\u2027\u2030-\u205e\u2070-\u20cf\u2100-\u22ff]"
@@ -185,7 +185,7 @@ def _grid(matrix: tree.Matrix, fence: str) -> tuple[list[str], int]:
     return lines, len(heads) + (len(rows) - 1) // 2
 
 
-class TerminalDialect(Medium):
+class TerminalMedium(Medium):
     indent = 2
     times = "×"
     slash = " / "
@@ -201,7 +201,7 @@ class TerminalDialect(Medium):
         return columns(self.drawn(text)[0][0] if "\x02" in text else text)
 
     def in_fraction(self) -> Medium:
-        return TerminalDialect()
+        return TerminalMedium()
 
     def fence(self, around: Expr, kind: str) -> tuple[str, str]:
         if "\x02" not in self.printer.write(around):

@@ -6,11 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from .. import limits
-from ..derivation.document import Document
-from ..errors import InputError, Place
-from ..errors import Problem as Warning
+from ..errors import InputError, Place, Problem
 from ..model.chain import Chain
-from ..render.output import render
+from ..output import file_name, written
 from . import papers
 from .key import answer_key
 from .moodle import moodle_quiz
@@ -18,7 +16,6 @@ from .papers import Working
 from .problem import problem_of
 from .variants import Variant, variants_of, with_a_twin
 
-EXTENSIONS = {"latex": "tex", "html": "html", "pdf": "pdf", "markdown": "md", "text": "txt"}
 _TO_VARY = "Write a rate as a symbol, and add a line such as 'vary: lambda from 0.01 to 0.05'."
 
 
@@ -33,39 +30,32 @@ class SheetOptions:
 
 
 def sheet_files(
-    chains: Sequence[Chain], order: SheetOptions
-) -> tuple[dict[str, str | bytes], list[Warning]]:
+    chains: Sequence[Chain], options: SheetOptions
+) -> tuple[dict[str, str | bytes], list[Problem]]:
     problems = [problem_of(chain, number) for number, chain in enumerate(chains, 1)]
-    drawn = [variants_of(p, order.variants, order.seed, order.percent) for p in problems]
-    warnings = _sameness(drawn) if order.variants > 1 else []
+    drawn = [variants_of(p, options.variants, options.seed, options.percent) for p in problems]
+    warnings = _sameness(drawn) if options.variants > 1 else []
     warnings += _bluntness(drawn)
     sheets = list(zip(*drawn, strict=True))
     files: dict[str, str | bytes] = {}
     for number, sheet in enumerate(sheets, 1):
         limits.progress(f"writing variant {number} of {len(sheets)}")
-        title = order.title + f", variant {number}" * (len(sheets) > 1)
+        title = options.title + f", variant {number}" * (len(sheets) > 1)
         documents = {
             "questions": papers.questions(title, sheet),
-            "solutions": papers.solutions(f"{title}: solutions", sheet, order.working),
+            "solutions": papers.solutions(f"{title}: solutions", sheet, options.working),
         }
         numbered = f"{number:0{len(str(len(sheets)))}}"
         for name, document in documents.items():
-            for format in order.formats:
-                files[f"{name}-{numbered}.{EXTENSIONS[format]}"] = _written(document, format)
+            for format in options.formats:
+                file = file_name(f"{name}-{numbered}", "sheet", format)
+                files[file] = written(document, "sheet", format)
     files["key.csv"] = answer_key(sheets)
-    files["moodle.xml"] = moodle_quiz(order.title, sheets, order.working)
+    files["moodle.xml"] = moodle_quiz(options.title, sheets, options.working)
     return files, warnings
 
 
-def _written(document: Document, format: str) -> str | bytes:
-    if format != "pdf":
-        return render(document, format)
-    from ..render.pdf import compile_pdf
-
-    return compile_pdf(render(document, "latex"))
-
-
-def _bluntness(drawn: Sequence[Sequence[Variant]]) -> list[Warning]:
+def _bluntness(drawn: Sequence[Sequence[Variant]]) -> list[Problem]:
     warnings = []
     for variants in drawn:
         for task in variants[0].problem.tasks:
@@ -77,11 +67,11 @@ def _bluntness(drawn: Sequence[Sequence[Variant]]) -> list[Warning]:
                 cause = f"Part ({task.letter}) has an answer so close to 1 that the key accepts 1."
                 cure = "Ask for its distance from 1 instead, as in U or 1 - R(100)."
                 place = task.quantity.place or Place(variants[0].chain.file)
-                warnings.append(Warning(cause, cure, place))
+                warnings.append(Problem(cause, cure, place))
     return warnings
 
 
-def _sameness(drawn: Sequence[Sequence[Variant]]) -> list[Warning]:
+def _sameness(drawn: Sequence[Sequence[Variant]]) -> list[Problem]:
     """It is an error only if the sheets would not differ at all."""
     warnings, fixed = [], 0
     for variants in drawn:
@@ -89,13 +79,13 @@ def _sameness(drawn: Sequence[Sequence[Variant]]) -> list[Warning]:
         if variants[0] is variants[-1]:
             fixed += 1
             cause = "This model has no value to vary, so its variants would all be the same."
-            warnings.append(Warning(cause, _TO_VARY, place))
+            warnings.append(Problem(cause, _TO_VARY, place))
         elif twins := with_a_twin(variants):
             cause = (
                 f"The values differ, but in {twins} of the {len(variants)} variants every answer "
                 "is within the tolerance of another variant's."
             )
-            warnings.append(Warning(cause, "Widen the ranges, or lower --tolerance.", place))
+            warnings.append(Problem(cause, "Widen the ranges, or lower --tolerance.", place))
     if fixed == len(drawn):
         raise InputError.of(*warnings)
     return warnings

@@ -13,7 +13,7 @@ from ..notation.printing.latex import Position
 from ..render.figures import to_png
 from ..render.figures.layout import lay_out
 from ..render.html import escape
-from ..render.latex_math import LatexDialect, aligned_rows
+from ..render.latex_math import LatexMedium, aligned_rows
 from ..render.layout.equations import Display
 from ..render.layout.writer import Part, Writer, columns_of
 
@@ -46,8 +46,8 @@ class _MoodleWriter(Writer):
 
     def __init__(self, steps: Sequence[Step]) -> None:
         super().__init__(steps, _EMS)
-        self.dialect = LatexDialect()
-        self.inline = LatexDialect(Position.SCRIPT)
+        self.medium = LatexMedium()
+        self.inline = LatexMedium(Position.SCRIPT)
         self.files: dict[str, bytes] = {}
 
     def words(self, parts: Iterable[Part]) -> str:

@@ -19,7 +19,7 @@ from ..notation.quantities import QUANTITIES, WORDS
 from ..worker import WorkerFailure
 from . import jobs
 from .guard import OwnPageOnly
-from .order import PageRequest, read_order
+from .request import PageRequest, read_request
 from .workers import AbandonedError, Workers
 
 REQUEST_BYTES = 500_000
@@ -57,7 +57,7 @@ async def _choices(request: Request) -> Response:
 def _job_route(address: str, job: Callable[[PageRequest], jobs.Reply], workers: Workers) -> Route:
     async def endpoint(request: Request) -> Response:
         try:
-            order = read_order(await _body(request))
+            order = read_request(await _body(request))
         except MarkovsymError as error:
             return _refusal(error.problems, 413 if isinstance(error, LimitError) else 400)
         except ClientDisconnect:

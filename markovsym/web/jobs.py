@@ -24,15 +24,15 @@ from ..notation.names import reading_order
 from ..notation.printer import plain, unicode
 from ..notation.tree import Sym
 from ..notation.walk import free_names
-from ..render.output import render
-from .order import PageRequest
+from ..output import file_name, render
+from .request import PageRequest
 
 Reply = dict[str, Any]
 
 _MODEL = "model"
 _LONGEST_QUOTE = 60
 _MOST_PARAMETERS = 60
-_EXTENSIONS = {"latex": "tex", "html": "html", "markdown": "md", "model": "markov"}
+_DOWNLOADS = ("latex", "html", "markdown", "model")
 
 
 def described(problems: Iterable[Problem], kind: str = "error") -> list[Reply]:
@@ -48,8 +48,8 @@ def described(problems: Iterable[Problem], kind: str = "error") -> list[Reply]:
     return replies
 
 
-def _read(order: PageRequest) -> Model:
-    return from_bytes(order.model.encode(), _MODEL, Flags())
+def _read(asked: PageRequest) -> Model:
+    return from_bytes(asked.model.encode(), _MODEL, Flags())
 
 
 def _names(chain: Chain) -> list[str]:
@@ -57,25 +57,25 @@ def _names(chain: Chain) -> list[str]:
     return sorted(names - {chain.clock}, key=reading_order)
 
 
-def _changes(order: PageRequest, chain: Chain) -> dict[str, str]:
+def _changes(asked: PageRequest, chain: Chain) -> dict[str, str]:
     """The page may still hold values for parameters that the text has since lost."""
-    typed = ((name, order.values.get(name, "").strip()) for name in _names(chain))
+    typed = ((name, asked.values.get(name, "").strip()) for name in _names(chain))
     return {name: " ".join(value.split()) for name, value in typed if value}
 
 
-def _with_values(order: PageRequest, model: Model) -> Model:
-    settings = [f"{name}={value}" for name, value in _changes(order, model.chain).items()]
+def _with_values(asked: PageRequest, model: Model) -> Model:
+    settings = [f"{name}={value}" for name, value in _changes(asked, model.chain).items()]
     return with_settings(model, settings)
 
 
-def _finds(order: PageRequest) -> list[str]:
-    return split_finds([order.find]) if order.find.strip() else []
+def _finds(asked: PageRequest) -> list[str]:
+    return split_finds([asked.find]) if asked.find.strip() else []
 
 
-def _derived(order: PageRequest, model: Model) -> Document:
-    detail: Any = order.detail or None
-    method = order.method or None
-    return derive(model.chain, _finds(order), method=method, detail=detail, numeric=order.numeric)
+def _derived(asked: PageRequest, model: Model) -> Document:
+    detail: Any = asked.detail or None
+    method = asked.method or None
+    return derive(model.chain, _finds(asked), method=method, detail=detail, numeric=asked.numeric)
 
 
 def _about(chain: Chain) -> Reply:
@@ -105,55 +105,56 @@ def _with_diagram(document: Document, chain: Chain) -> Document:
     return replace(document, steps=[Step("model", text("The model"), [diagram]), *document.steps])
 
 
-def solve(order: PageRequest) -> Reply:
+def solve(asked: PageRequest) -> Reply:
     """A model that can be read keeps its controls and its diagram, whatever else fails."""
-    model = _read(order)
+    model = _read(asked)
     reply = _about(model.chain)
     try:
-        valued = _with_values(order, model)
+        valued = _with_values(asked, model)
         of_values = valued.chain.warnings[len(model.chain.warnings) :]
-        doubts = [*of_values, *check_quantities(valued, _finds(order))]
+        doubts = [*of_values, *check_quantities(valued, _finds(asked))]
         reply["problems"] += described(doubts, "warning")
-        document = _derived(order, valued)
+        document = _derived(asked, valued)
     except MarkovsymError as error:
         document = Document(model.chain.title, [], {})
         reply["problems"][:0] = described(error.problems)
     document = _with_diagram(document, model.chain)
-    return reply | {"html": render(document, "html", fragment=True, width=order.width or None)}
+    return reply | {"html": render(document, "html", fragment=True, width=asked.width or None)}
 
 
-def mark(order: PageRequest) -> Reply:
-    model = _read(order)
+def mark(asked: PageRequest) -> Reply:
+    model = _read(asked)
     reply: Reply = {**_about(model.chain), "html": "", "marks": []}
     try:
-        model = _with_values(order, model)
-        if order.work.strip():
-            report = check(model, order.work, reveal=order.reveal)
-            reply["html"] = report.render("html", fragment=True, width=order.width or None)
+        model = _with_values(asked, model)
+        if asked.work.strip():
+            report = check(model, asked.work, reveal=asked.reveal)
+            reply["html"] = report.render("html", fragment=True, width=asked.width or None)
             reply["marks"] = [{"line": each.line, "kind": each.verdict} for each in report.lines]
     except MarkovsymError as error:
         reply["problems"][:0] = described(error.problems)
     return reply
 
 
-def download(order: PageRequest) -> Reply:
-    if order.format not in _EXTENSIONS:
-        raise InputError("This is not a format.", f"The formats are {', '.join(_EXTENSIONS)}.")
-    model = _read(order)
-    valued = _with_values(order, model)
-    if order.format == "model":
-        content = _text_with_values(order, model.chain)
-    else:
-        check_quantities(valued, _finds(order))
-        content = render(_derived(order, valued), order.format)
+def download(asked: PageRequest) -> Reply:
+    if asked.format not in _DOWNLOADS:
+        raise InputError("This is not a format.", f"The formats are {', '.join(_DOWNLOADS)}.")
+    model = _read(asked)
+    valued = _with_values(asked, model)
     stem = "-".join(re.findall(r"[^\W_]+", model.chain.title.lower())[:8])[:60] or "model"
-    return {"name": f"{stem}.{_EXTENSIONS[order.format]}", "content": content, "problems": []}
+    if asked.format == "model":
+        name, content = file_name(stem, "model", "markov"), _text_with_values(asked, model.chain)
+    else:
+        check_quantities(valued, _finds(asked))
+        content = render(_derived(asked, valued), asked.format)
+        name = file_name(stem, "solution", asked.format)
+    return {"name": name, "content": content, "problems": []}
 
 
-def _text_with_values(order: PageRequest, chain: Chain) -> str:
+def _text_with_values(asked: PageRequest, chain: Chain) -> str:
     """The model as it was typed, with the lines of the changed values rewritten."""
-    lines = re.split(r"\r\n?|\n", order.model.rstrip())
-    changes = _changes(order, chain)
+    lines = re.split(r"\r\n?|\n", asked.model.rstrip())
+    changes = _changes(asked, chain)
     rewritten = {place.line for name in changes if (place := chain.places.get(name))}
     # A line may hold several values, and those that did not change must not go with it.
     kept = {

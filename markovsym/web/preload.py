@@ -10,7 +10,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 def _warm_up() -> None:
     from ..formats.load import example_text
     from . import jobs
-    from .order import PageRequest
+    from .request import PageRequest
 
     order = PageRequest(example_text("standby-switch"), work="MTTF = 1")
     jobs.solve(order)

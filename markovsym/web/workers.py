@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from ..errors import LimitError
 from ..worker import run_limited
-from .order import PageRequest
+from .request import PageRequest
 
 Result = TypeVar("Result")
 

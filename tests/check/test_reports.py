@@ -3,7 +3,8 @@ import json
 import pytest
 
 import markovsym as ms
-from markovsym.check.reports.output import render
+from markovsym.check.report_document import as_document
+from markovsym.output import render
 
 TITLE = r"=1+1 <b>50% & \input{x}_# Ünité"
 WORK = (
@@ -66,7 +67,7 @@ def test_jupyter_gets_the_fragment(report):
 
 @pytest.mark.parametrize("copies", [1, 2])
 def test_latex_compiles_within_the_margins(report, typeset, copies):
-    source = render([report] * copies, "latex")
+    source = render(as_document([report] * copies), "latex")
     assert r"\input{" not in source
     assert not typeset(source).overfull
 

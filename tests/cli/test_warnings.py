@@ -5,7 +5,7 @@ import json
 import pytest
 
 from markovsym.web import jobs
-from markovsym.web.order import PageRequest
+from markovsym.web.request import PageRequest
 
 UNIT = "Up -> Down : lambda\nDown -> Up : 4\ndown: Down\nlambda = 1\n"
 

@@ -10,7 +10,7 @@ from markovsym.errors import InputError, LimitError
 from markovsym.formats.load import parse
 from markovsym.notation.printer import plain
 from markovsym.numeric.verify import verify
-from markovsym.render.output import render
+from markovsym.output import render
 
 WEIBULL = "hazard: (beta/eta) (t/eta)^(beta - 1)"
 NORMAL = "exp(-((t - mu)/sigma)^2/2)/(sigma sqrt(2 pi))"

@@ -6,7 +6,7 @@ from markovsym.errors import InputError, LimitError
 from markovsym.formats.load import parse
 from markovsym.notation.printer import plain
 from markovsym.numeric.verify import verify
-from markovsym.render.output import render
+from markovsym.output import render
 
 WEAR = "new -> worn : (beta/eta) (t/eta)^(beta - 1)\nworn -> failed : lambda\n"
 VALUES = "beta = 2.5\neta = 1000\nlambda = 0.01\n"

@@ -12,6 +12,7 @@ from flint import acb, arb
 from ...algebra import balls_arithmetic as ops
 from ...algebra.balls_arithmetic import Value
 from ...algebra.precision import working_precision
+from ...derivation.marks import Counterexample
 from ...derivation.steps import Inline, Text, text
 from ...errors import MarkovsymError
 from ...notation.build import is_zero, number
@@ -25,7 +26,6 @@ from ...numeric.points import Point
 from ..following import facts
 from ..judging.examiner import Examiner, Finding
 from ..judging.links import Link
-from ..report import Counterexample
 from .probe import PRECISION, Probe
 
 _SIMPLE = (1, 2, 3, 5, 7, 11, 13, 17)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from ...derivation.marks import Counterexample
 from ...derivation.steps import Inline, Text, text
 from ...errors import MarkovsymError
 from ...model.chain import Chain
@@ -16,7 +17,6 @@ from ..following import facts
 from ..judging.examiner import Examiner
 from ..judging.links import Link
 from ..judging.names import as_written
-from ..report import Counterexample
 from .counterexample import counterexample
 from .slips import Slip, slip_in
 

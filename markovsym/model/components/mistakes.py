@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from ...algebra.simplify import sign_of
+from ...algebra.signs import sign_of
 from ...errors import InputError, Place, Problem
 from ...notation.build import sub
 from ...notation.printer import plain

@@ -16,7 +16,7 @@ from ...notation.printing.base import Precedence, factors_of, is_ratio
 from ...notation.printing.typeset import is_small_fraction
 from ...notation.tree import Expr
 from ...notation.walk import nodes
-from .dialect import Medium
+from .medium import Medium
 
 _MOST_STACKED_LINES = 8  # a stacked fraction cannot be split between pages
 _HALF = tree.Num(Fraction(1, 2))
@@ -41,26 +41,26 @@ def _between(before: str, pieces: list[Chunk], after: str = "") -> list[Chunk]:
 
 
 class Breaker:
-    def __init__(self, dialect: Medium, room: float) -> None:
-        self.dialect, self.printer, self.room = dialect, dialect.printer, room
-        self._widest = room - dialect.indent  # leaves room for a sign
+    def __init__(self, medium: Medium, room: float) -> None:
+        self.medium, self.printer, self.room = medium, medium.printer, room
+        self._widest = room - medium.indent  # leaves room for a sign
         self._open_brackets = 0
 
     def lines(self, expr: Expr) -> list[str]:
-        """No line is wider than the room, unless the dialect cannot chop it."""
+        """No line is wider than the room, unless the medium cannot chop it."""
         text = self.printer.write(expr)
-        if self.dialect.measure(text) <= self.room:
+        if self.medium.measure(text) <= self.room:
             return [text]
         lines: list[str] = []
         used = 0.0
         for word in self.words(self._parts(expr, text)):
-            width = self.dialect.measure(word.glue + word.text)
+            width = self.medium.measure(word.glue + word.text)
             if lines and used + width <= self.room and not (word.fresh and used > self.room / 2):
                 lines[-1] += word.glue + word.text
                 used += width
             else:
                 lines.append(word.lead + word.text)
-                used = self.dialect.measure(lines[-1])
+                used = self.medium.measure(lines[-1])
         return lines
 
     def words(self, pieces: Iterable[Chunk]) -> list[Chunk]:
@@ -69,7 +69,7 @@ class Breaker:
         for piece in pieces:
             if words and piece.clings:
                 both = words[-1].text + piece.glue + piece.text
-                if self.dialect.measure(words[-1].lead + both) <= self.room:
+                if self.medium.measure(words[-1].lead + both) <= self.room:
                     words[-1] = words[-1]._replace(text=both)
                     continue
             words.append(piece)
@@ -77,7 +77,7 @@ class Breaker:
 
     def pieces(self, expr: Expr, needed: Precedence = Precedence.SUM) -> list[Chunk]:
         text = self.printer.held(expr, needed)
-        if self.dialect.measure(text) <= self._widest:
+        if self.medium.measure(text) <= self._widest:
             return [Chunk(text)]
         if self.printer.binding(expr) >= needed and (stacked := self._stacked(expr)):
             return stacked
@@ -91,12 +91,12 @@ class Breaker:
     def _leaving_room_for(self, closing: str) -> Iterator[None]:
         """So that a closing bracket is not left alone on a line."""
         outside = self._widest
-        self._widest = max(outside - self.dialect.measure(closing), 0.7 * self.room)
+        self._widest = max(outside - self.medium.measure(closing), 0.7 * self.room)
         yield
         self._widest = outside
 
     def _bracketed(self, expr: Expr, before: str = "", after: str = "") -> list[Chunk]:
-        opening, closing = self.dialect.fence(expr, "()" if self._open_brackets % 2 else "[]")
+        opening, closing = self.medium.fence(expr, "()" if self._open_brackets % 2 else "[]")
         self._open_brackets += 1
         with self._leaving_room_for(closing + after):
             inside = self.pieces(expr)
@@ -119,7 +119,7 @@ class Breaker:
             case tree.Call("sqrt", (radicand,)):
                 return self._power(radicand, _HALF)
             case tree.Call("exp", (exponent,)):
-                return self._bracketed(exponent, self.dialect.exp)
+                return self._bracketed(exponent, self.medium.exp)
             case tree.Call(name, (argument,)) if name != "factorial":
                 return self._bracketed(argument, printer.function(name))
             case tree.Derivative(operand, variable, order):
@@ -131,10 +131,10 @@ class Breaker:
         return self._chopped(text)
 
     def _chopped(self, text: str) -> list[Chunk]:
-        return [Chunk(part) for part in self.dialect.chop(text, self._widest)] if text else []
+        return [Chunk(part) for part in self.medium.chop(text, self._widest)] if text else []
 
     def _operator(self, expr: Expr, operand: Expr, needed: Precedence) -> list[Chunk]:
-        opening, closing = self.dialect.surround(expr)
+        opening, closing = self.medium.surround(expr)
         with self._leaving_room_for(closing):
             inside = self.pieces(operand, needed)
         before, after = self._chopped(opening), self._chopped(closing)
@@ -159,35 +159,35 @@ class Breaker:
             pieces = self.pieces(factor, needed)
             if before:
                 gap = self.printer.gap(factors[index - 1], before, factor, pieces[0].text)
-                small = self.dialect.measure(before) <= self.dialect.indent
-                pieces = _joined(pieces, gap, f"{self.dialect.times} ", clings=small)
+                small = self.medium.measure(before) <= self.medium.indent
+                pieces = _joined(pieces, gap, f"{self.medium.times} ", clings=small)
             yield from pieces
             before = pieces[-1].text
 
     def _power(self, base: Expr, exponent: Expr) -> list[Chunk]:
         raised = self.printer.raised(exponent)
-        if self.dialect.measure(raised) <= self._widest / 2:
+        if self.medium.measure(raised) <= self._widest / 2:
             return self._bracketed(base, after=raised)
         return self._bracketed(base) + self._chopped(raised)
 
     def _stacked(self, expr: Expr) -> list[Chunk] | None:
         parts = _top_and_bottom(expr)
-        if not parts or not self.dialect.stack:
+        if not parts or not self.medium.stack:
             return None
         inside = (node for part in parts for node in nodes(part))
         if any(isinstance(n, tree.Div | tree.Matrix) and not is_small_fraction(n) for n in inside):
             return None
-        breaker = Breaker(self.dialect.in_fraction(), self._widest - self.dialect.indent)
+        breaker = Breaker(self.medium.in_fraction(), self._widest - self.medium.indent)
         upper, lower = map(breaker.lines, parts)
         if len(upper) + len(lower) > _MOST_STACKED_LINES:
             return None
-        return [Chunk(self.dialect.stack(upper, lower))]
+        return [Chunk(self.medium.stack(upper, lower))]
 
     def _slashed(self, top: Expr, bottom: Expr) -> list[Chunk]:
         above, below = self.pieces(top, Precedence.PRODUCT), self.pieces(bottom, Precedence.POWER)
         if len(below) == 1 and _top_and_bottom(bottom):
             below = self._bracketed(bottom)
-        slash = self.dialect.slash
+        slash = self.medium.slash
         return [
             *above,
             Chunk(below[0].text, slash, slash.lstrip(), fresh=len(below) > 1),

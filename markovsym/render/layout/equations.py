@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...derivation.steps import Sign
 from ...notation.tree import Expr
 from .breaking import Breaker
-from .dialect import Medium
+from .medium import Medium
 
 _WIDEST_LEFT = 0.4  # of the line; a wider left side gets a line of its own
 _SHORT_LEFT = 0.15
@@ -27,38 +27,38 @@ class Display(NamedTuple):
     rows: list[DisplayLine]
 
 
-def display(dialect: Medium, sides: Sequence[Expr], signs: Sequence[Sign], room: float) -> Display:
-    measure = dialect.measure
-    first, *written = map(dialect.printer.write, sides)
-    marks = [dialect.sign(sign) for sign in signs]
+def display(medium: Medium, sides: Sequence[Expr], signs: Sequence[Sign], room: float) -> Display:
+    measure = medium.measure
+    first, *written = map(medium.printer.write, sides)
+    marks = [medium.sign(sign) for sign in signs]
     tails = [f"{mark} {text}" for mark, text in zip(marks, written, strict=True)]
     if measure(whole := " ".join([first, *tails])) <= room:
         return Display("", [DisplayLine(whole)])
 
-    opening, *more = Breaker(dialect, room - 2 * dialect.indent).lines(sides[0])
+    opening, *more = Breaker(medium, room - 2 * medium.indent).lines(sides[0])
     below = [DisplayLine(opening), *(DisplayLine(line, 2) for line in more)]
-    below += _right_sides(dialect, sides[1:], marks, room - dialect.indent, 1)
+    below += _right_sides(medium, sides[1:], marks, room - medium.indent, 1)
     if tails and measure(first) <= _WIDEST_LEFT * room:
-        left_over = room - measure(first) - dialect.indent / 2
-        beside = _right_sides(dialect, sides[1:], marks, left_over, 0)
+        left_over = room - measure(first) - medium.indent / 2
+        beside = _right_sides(medium, sides[1:], marks, left_over, 0)
         # The left side gives way to a matrix, which cannot be broken, and to fewer breaks.
-        fits = all(measure(row.text) <= left_over * dialect.stretch for row in beside)
+        fits = all(measure(row.text) <= left_over * medium.stretch for row in beside)
         if fits and (len(beside) < len(below) or measure(first) <= _SHORT_LEFT * room):
             return Display(first, beside)
     return Display("", below)
 
 
 def _right_sides(
-    dialect: Medium, sides: Sequence[Expr], marks: Sequence[str], room: float, indents: int
+    medium: Medium, sides: Sequence[Expr], marks: Sequence[str], room: float, indents: int
 ) -> list[DisplayLine]:
-    breaker = Breaker(dialect, room - dialect.indent)
+    breaker = Breaker(medium, room - medium.indent)
     rows: list[DisplayLine] = []
     for mark, side in zip(marks, sides, strict=True):
         opening, *more = breaker.lines(side)
         opening = f"{mark} {opening}"
-        short = not more and dialect.measure(opening) <= _WIDEST_TAIL * room
+        short = not more and medium.measure(opening) <= _WIDEST_TAIL * room
         open_row = rows and rows[-1].indents == indents
-        if short and open_row and dialect.measure(both := f"{rows[-1].text} {opening}") <= room:
+        if short and open_row and medium.measure(both := f"{rows[-1].text} {opening}") <= room:
             rows[-1] = DisplayLine(both, indents)
         else:
             rows += [

@@ -12,7 +12,7 @@ from ...notation.names import unused_name
 from ...notation.printing.base import digits
 from ...notation.tree import Expr, Matrix
 from ...notation.walk import free_names, rewrite
-from .dialect import Medium
+from .medium import Medium
 
 _MOST_ROWS = 20
 _MOST_BITS = 1600  # about 480 digits
@@ -37,7 +37,7 @@ def _short_number(expr: Expr) -> Expr | None:
 
 
 def with_matrices_listed(
-    dialect: Medium, equation: Equation, room: float
+    medium: Medium, equation: Equation, room: float
 ) -> tuple[list[Expr], list[Text]]:
     """The sides with a name for each matrix that is too large, and the lists of their entries."""
     names: dict[Matrix, tree.Sym] = {}
@@ -45,7 +45,7 @@ def with_matrices_listed(
     def too_large(matrix: Matrix) -> bool:
         if max(len(matrix.rows), len(matrix.rows[0])) > _MOST_ROWS:
             return True
-        return dialect.measure(dialect.printer.write(matrix)) > room * dialect.stretch
+        return medium.measure(medium.printer.write(matrix)) > room * medium.stretch
 
     def named(expr: Expr) -> Expr | None:
         if not isinstance(expr, Matrix):

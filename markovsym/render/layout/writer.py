@@ -6,11 +6,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 
 from ...derivation.figures import Diagram, Figure
-from ...derivation.steps import Block, Cell, Equation, Inline, Sign, Step, Table, Text
+from ...derivation.steps import Block, Cell, Equation, Inline, Step, Table, Text
 from ...notation.tree import Expr, Label
 from .breaking import Breaker, Chunk
-from .dialect import Medium
 from .equations import Display, display
+from .medium import Medium
 from .oversize import shortened, with_matrices_listed
 
 Part = str | Expr | Inline | Equation
@@ -19,7 +19,7 @@ Part = str | Expr | Inline | Equation
 class Writer(ABC):
     """Writes the steps of one document. Each method gives one block of the output."""
 
-    dialect: Medium  # of displayed equations
+    medium: Medium  # of displayed equations
     inline: Medium  # of formulas in sentences
     tag_room: float  # kept free for an equation's number
     box_room: float
@@ -72,14 +72,14 @@ class Writer(ABC):
         else:
             yield self.figure(block)
 
-    def unnumbered(self, sides: Sequence[Expr], signs: Sequence[Sign]) -> Iterator[str]:
-        return self._displayed(Equation(tuple(sides), tuple(signs)), None)
+    def unnumbered(self, equation: Equation) -> Iterator[str]:
+        return self._displayed(Equation(equation.sides, equation.signs), None)
 
     def _displayed(self, equation: Equation, number: int | None) -> Iterator[str]:
         room = self.room - self.tag_room - self.box_room * equation.result
-        widest = max(room - 2 * self.dialect.indent, self.scrolling_room)
-        sides, lists = with_matrices_listed(self.dialect, equation, widest)
-        laid = display(self.dialect, sides, equation.signs, room)
+        widest = max(room - 2 * self.medium.indent, self.scrolling_room)
+        sides, lists = with_matrices_listed(self.medium, equation, widest)
+        laid = display(self.medium, sides, equation.signs, room)
         yield self.equation(laid, number, equation.result)
         yield from map(self.listing, lists)
 
@@ -99,16 +99,24 @@ class Writer(ABC):
                 yield pieces_of(self.inline, part, room)
 
 
-def pieces_of(dialect: Medium, formula: Expr | Inline, room: float) -> list[Chunk]:
-    breaker = Breaker(dialect, room)
+def pieces_of(medium: Medium, formula: Expr | Inline, room: float) -> list[Chunk]:
+    breaker = Breaker(medium, room)
     if isinstance(formula, Expr):
         return breaker.words(breaker.pieces(shortened(formula)))
     sides = (side for side in (formula.lowest, formula.left, formula.right) if side is not None)
     pieces, *later = (breaker.pieces(shortened(side)) for side in sides)
-    sign = dialect.sign(formula.sign)
+    sign = medium.sign(formula.sign)
     for first, *rest in later:
         pieces = [*pieces, Chunk(first.text, f" {sign} ", f"{sign} ", clings=True), *rest]
     return breaker.words(pieces)
+
+
+def titled_tables(steps: Sequence[Step]) -> Iterator[tuple[str, list[list[str]]]]:
+    """Those that open a report on several files, each with its header as the first row."""
+    for step in steps:
+        (title,), (table,) = step.title.parts, step.blocks
+        assert isinstance(table, Table)
+        yield str(title), [list(map(str, row)) for row in (table.header, *table.rows)]
 
 
 def columns_of(table: Table) -> list[tuple[Cell, ...]]:

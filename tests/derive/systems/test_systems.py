@@ -15,6 +15,7 @@ from benchmarks.reference import fleet_unavailability
 from markovsym.algebra.digits import to_float
 from markovsym.algebra.simplify import exact_value
 from markovsym.derive.document import derive
+from markovsym.derive.fleet import steady
 from markovsym.errors import InputError, LimitError
 from markovsym.formats.load import load, parse
 from markovsym.model.components.build import at_counts, plant_of
@@ -26,7 +27,6 @@ from markovsym.notation.tree import Condition, Sum
 from markovsym.notation.walk import free_names, substitute
 from markovsym.numeric.fleet import Fleet
 from markovsym.numeric.verify import verify
-from markovsym.derive.fleet import steady
 
 ROOT = Path(__file__).parents[3]
 ANSWERS = json.loads((ROOT / "tests/course/answers.json").read_text())

@@ -6,10 +6,10 @@ import re
 import pytest
 
 from markovsym.notation.parse import parse_expression
-from markovsym.render.latex_math import LatexDialect
+from markovsym.render.latex_math import LatexMedium
 from markovsym.render.layout.breaking import Breaker
 from markovsym.render.layout.tables import column_groups
-from markovsym.render.terminal_math import TerminalDialect
+from markovsym.render.terminal_math import TerminalMedium
 from tests.notation.random_trees import trees, value
 
 _ONLY_LAYOUT = re.compile(r"\\begin\{array\}\{l\}|\\end\{array\}|\\\\ \\quad|\{\} |\\bigg?[lr]?")
@@ -17,7 +17,7 @@ _ONLY_LAYOUT = re.compile(r"\\begin\{array\}\{l\}|\\end\{array\}|\\\\ \\quad|\{\
 
 @pytest.mark.parametrize(
     ("dialect", "room"),
-    [(TerminalDialect(), 24), (TerminalDialect(), 50), (LatexDialect(), 14), (LatexDialect(), 25)],
+    [(TerminalMedium(), 24), (TerminalMedium(), 50), (LatexMedium(), 14), (LatexMedium(), 25)],
 )
 def test_the_lines_fit_and_read_back_with_the_same_value(dialect, room):
     broken = 0
@@ -31,7 +31,7 @@ def test_the_lines_fit_and_read_back_with_the_same_value(dialect, room):
 
 def test_a_sum_is_broken_before_a_sign():
     expr = parse_expression("a_1 b + a_2 b - a_3 (b + c) + a_4")
-    assert Breaker(TerminalDialect(), 16).lines(expr) == ["a₁b + a₂b", "− a₃(b + c) + a₄"]
+    assert Breaker(TerminalMedium(), 16).lines(expr) == ["a₁b + a₂b", "− a₃(b + c) + a₄"]
 
 
 def test_only_the_widest_columns_give_way():

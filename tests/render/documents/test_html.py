@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from markovsym.render.output import render
+from markovsym.output import render
 from tests.render.documents import awkward
 
 _CUT_OFF = """() => [...document.querySelectorAll('html, .formula, .table')]

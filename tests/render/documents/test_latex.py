@@ -8,9 +8,9 @@ from markovsym.derivation.document import Document
 from markovsym.derivation.steps import text
 from markovsym.errors import InputError
 from markovsym.notation.printer import latex
+from markovsym.output import render
 from markovsym.render.latex import page
 from markovsym.render.latex_widths import formula_width
-from markovsym.render.output import render
 from markovsym.render.pdf import compile_pdf
 from tests.render.documents import awkward
 

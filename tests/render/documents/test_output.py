@@ -11,7 +11,7 @@ from markdown_it import MarkdownIt
 from markovsym.derivation.document import Answer, Document
 from markovsym.errors import InputError
 from markovsym.notation.tree import INFINITY, Sym
-from markovsym.render.output import render, write_file
+from markovsym.output import render, write_file
 from tests.render.documents import awkward
 
 

@@ -7,12 +7,12 @@ import pytest
 from rich.cells import cell_len
 
 from markovsym.derivation.document import Document
-from markovsym.derivation.steps import text
+from markovsym.derivation.steps import Equation, text
 from markovsym.notation import build
 from markovsym.notation.parse import parse_quantity
 from markovsym.notation.tree import ONE, ZERO, Num, Sym
-from markovsym.render.output import render
-from markovsym.render.text import chain
+from markovsym.output import render
+from markovsym.render import text as terminal
 from tests.render.documents import awkward
 
 
@@ -29,6 +29,10 @@ def test_every_example_fits_the_terminal(example, width):
 @pytest.mark.parametrize("document", [awkward.too_wide, awkward.full_of_markup])
 def test_awkward_documents_fit_the_terminal(document, width):
     assert widest(render(document(), "text", width=width)) <= (width or 100)
+
+
+def chain(sides, signs, width=None):
+    return terminal.chain(Equation(tuple(sides), tuple(signs)), width)
 
 
 def test_style_adds_nothing_but_colour(solution):
@@ -81,7 +85,7 @@ def test_a_title_cannot_steer_the_terminal():
 
 def test_text_and_json_load_no_heavy_library():
     script = (
-        "import sys, markovsym.render.output, markovsym.render.text, markovsym.render.json;"
+        "import sys, markovsym.output, markovsym.render.text, markovsym.render.json;"
         "print(*{name.partition('.')[0] for name in sys.modules})"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()

@@ -7,7 +7,7 @@ from markovsym.derive.figures.requested_plot import View, asked_plot
 from markovsym.formats.load import load, parse
 from markovsym.render.figures import to_svg
 from markovsym.render.figures.axes import axes_of
-from markovsym.render.figures.files import figure_file
+from markovsym.render.figures.files import figure_fragment, figure_page
 
 HOSTILE = r"=1+1 <b>50% & \input{x}_#"
 AWKWARD = parse(
@@ -29,7 +29,7 @@ PLOTS = [name for name, figure in FIGURES.items() if hasattr(figure, "samples")]
 
 @pytest.mark.parametrize("engine", ["pdflatex", "lualatex"])
 def test_fragments_fit_a_narrow_page_with_the_packages_they_name(typeset, engine):
-    fragments = [figure_file(figure, "tikz") for figure in FIGURES.values()]
+    fragments = [figure_fragment(figure) for figure in FIGURES.values()]
     needs = max((fragment.splitlines()[0].split(": ")[1] for fragment in fragments), key=len)
     body = "\n\n\\noindent\n".join(["", *fragments])
     source = f"\\documentclass{{article}}{needs}\\begin{{document}}{body}\n\\end{{document}}"
@@ -39,7 +39,7 @@ def test_fragments_fit_a_narrow_page_with_the_packages_they_name(typeset, engine
 
 @pytest.mark.parametrize("engine", ["pdflatex", "lualatex"])
 def test_a_figure_alone_is_one_page(typeset, engine):
-    assert "(1 page" in typeset(figure_file(FIGURES["awkward diagram"], "latex"), engine).log
+    assert "(1 page" in typeset(figure_page(FIGURES["awkward diagram"]), engine).log
 
 
 @pytest.mark.parametrize("name", PLOTS)

@@ -25,7 +25,7 @@ class PageRequest:
     format: str = ""  # of a download
 
 
-def read_order(body: bytes) -> PageRequest:
+def read_request(body: bytes) -> PageRequest:
     try:
         given = json.loads(body)
         json.dumps(given, ensure_ascii=False).encode()  # refuses half of a surrogate pair
@@ -37,9 +37,9 @@ def read_order(body: bytes) -> PageRequest:
     for name, value in given.items():
         if type(value) is not kinds.get(name):
             raise InputError(f"The request's '{name[:40]}' is unknown or of the wrong type.", _CURE)
-    order = PageRequest(**given)
-    if not all(isinstance(value, str) for value in order.values.values()):
+    asked = PageRequest(**given)
+    if not all(isinstance(value, str) for value in asked.values.values()):
         raise InputError("The request's values are not all text.", _CURE)
-    if not 0 <= order.width <= _WIDEST:
+    if not 0 <= asked.width <= _WIDEST:
         raise InputError(f"The request's width is not between 0 and {_WIDEST}.", _CURE)
-    return order
+    return asked

@@ -35,7 +35,7 @@ class Medium(ABC):
 
     @abstractmethod
     def in_fraction(self) -> Medium:
-        """The dialect of the lines above and below a bar."""
+        """The medium of the lines above and below a bar."""
 
     def sign(self, sign: Sign) -> str:
         return sign
