@@ -90,7 +90,7 @@ def _components() -> Route:
         ("P f", capacity_table.from_table),
         *_independent_units(),
         ("P A U P(t) A(t) U(t) R(t)", product.as_product),
-        ("MTTF", product.mttf),
+        ("MTTF variance", product.moment),
         *_CHAIN,
     )
 

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from ...algebra.calculus import derivative
-from ...algebra.inversion import in_order
-from ...algebra.partial_fractions import Expansion
-from ...algebra.writing import write, write_sum
-from ...derivation.steps import Inline, text
+from ...algebra.writing import write
+from ...derivation.steps import text
 from ...notation import build
-from ...notation.build import bracketed_sum, div, mul, neg, power, sub
-from ...notation.tree import MTTF, ONE, At, Derivative, Expr, N, Quantity, Sym, T
-from ...notation.walk import nodes
+from ...notation.build import mul, neg, sub
+from ...notation.tree import MTTF, ONE, RELIABILITY, At, Derivative, N, Quantity, T
 from ...solving import occupancy, transient
 from ..conditions import caution, note_range, reaching
 from ..found import Found, infinite
+from ..from_reliability import exponential
 from ..transient import laplace
-from ..transient.time_functions import in_time, state_sum_of, transform
+from ..transient.time_functions import state_sum_of, transform
 from ..workspace import Workspace
 from ..writing.labels import StateSum, named_members, variable
 from ..writing.room import has_room
@@ -46,50 +44,24 @@ def _is_uncertain(work: Workspace, quantity: Quantity, kind: str, title: str) ->
     return bool(traps)
 
 
-def _areas(expansion: Expansion) -> Expr:
-    """The integral of each term."""
-    return write_sum(
-        [
-            write(residue / (-pole.root) ** (k + 1))
-            for pole in in_order(expansion, T)
-            for k, residue in enumerate(expansion[pole])
-        ]
-    )
-
-
-def _symbols(expr: Expr) -> int:
-    return sum(isinstance(node, Sym) for node in nodes(expr))
-
-
 def _term_by_term(work: Workspace, summed: StateSum) -> Found | None:
-    """Where that is the method asked for, or gives the neatest form of an R(t) already derived."""
+    """Where that is the method asked for, or gives the neatest form."""
     space, members, method = summed.space, tuple(summed.weights), work.method.name
-    derived = any(q.name == "R" and not q.transform for q in work.request.asked)
-    if space.discrete or not (method == "integrating-factor" or (derived and not method)):
+    if space.discrete or method not in (None, "integrating-factor"):
         return None
     if method:
-        in_time(work, summed)
+        work.derive(RELIABILITY)
     if not (
         transient.without_cycles(space, members) and laplace.has_room_for(work, space, members)
     ):
         return None
-    expansion, (_, found) = in_time(work, summed).expansion or {}, total_time(work, space, None)
-    areas = _areas(expansion)
-    if found.printable is None or _symbols(areas) < _symbols(found.printable):
-        found = Found(areas, found.fraction)
-    elif not method:
-        return None
-    rate, order = work.names.local(*"abrx"), work.names.local("k")
-    term, area = build.exp(neg(mul(rate, T))), div(ONE, rate)
-    if any(len(residues) > 1 for residues in expansion.values()):
-        term = mul(div(power(T, order), build.call("factorial", order)), term)
-        area = div(ONE, power(rate, build.add(order, ONE)))
-    survival = summed.pair.in_time(T)
-    with work.page.step("mttf", _TITLE):
-        pair = Inline(over_all_time(space, term), "=", area)
-        work.page.say("It is the area under {}. Integrate term by term, with {}:", survival, pair)
-        work.page.state(MTTF, [over_all_time(space, survival), areas], found)
-    return found
+    if any(asked.name == "R" and not asked.transform for asked in work.request.asked):
+        work.derive(RELIABILITY)  # first, since the mean times can be read from its transforms
+    _, summed_times = total_time(work, space, None)
+    expansion = transient.time_function(space, summed.weights)
+    if method or exponential.is_neater(expansion, summed_times):
+        return exponential.mean_life(work, summed_times)
+    return None
 
 
 def mttf(work: Workspace, quantity: Quantity) -> Found:
@@ -157,8 +129,5 @@ def variance(work: Workspace, quantity: Quantity) -> Found:
             "The mean square of the time to failure comes from the slope of the transform:"
         )
         integral = over_all_time(space, mul(weight, survival))
-        name = work.page.name("M_2", integral, *sides[: 1 + work.page.full], write(square))
-        work.page.say("The variance is the mean square less the square of the mean:")
-        numbers = bracketed_sum([write(square), neg(power(write(mean), 2))])
-        work.page.state(quantity, [sub(name, power(MTTF, 2)), numbers], found)
+        exponential.show_variance(work, square, integral, *sides[: 1 + work.page.full])
     return found

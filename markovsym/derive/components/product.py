@@ -10,27 +10,25 @@ from math import comb, prod
 from ...algebra.rational import Rational
 from ...algebra.signs import rough_size
 from ...algebra.writing import write_sum
-from ...derivation.steps import Inline, text
+from ...derivation.steps import text
 from ...memo import once
 from ...model.components.build import plant_of
 from ...model.selectors import selected
-from ...notation.build import add, bracketed_sum, div, exp, mul, neg, number, of_states, power, sub
+from ...notation.build import add, bracketed_sum, mul, number, of_states, power, sub
 from ...notation.printer import plain
 from ...notation.tree import (
-    INFINITY,
+    MTTF,
     ONE,
     RELIABILITY,
-    ZERO,
     Expr,
-    Integral,
     Quantity,
     T,
 )
 from ..found import Found
+from ..from_reliability import exponential
 from ..workspace import Workspace
 from ..writing.decimals import chained, shown
-from . import blocks
-from .one_unit import at_time, chances, decay, is_function_of_time, raised, shares, some_of
+from .one_unit import at_time, chances, decay, raised, shares, some_of
 from .units import Units, independent_units, starts_new, units_of_chain
 
 _MOST_LINES = 32
@@ -291,33 +289,11 @@ def _collected(work: Workspace, members: tuple[str, ...]) -> Expr | None:
     )
 
 
-def mttf(work: Workspace, quantity: Quantity) -> Found | None:
-    """The area under a product R(t), where that is derived anyway or the method is asked for."""
-    wanted = any(asked.name == "R" and is_function_of_time(asked) for asked in work.request.asked)
-    if not (wanted or work.method.name == "product") or not _applies(work, RELIABILITY):
+def moment(work: Workspace, quantity: Quantity) -> Found | None:
+    """The mean or variance of the time to failure, where R(t) is a product of few exponentials."""
+    if not _applies(work, RELIABILITY):
         return None
     terms = _exponentials(work, selected(work.chain, RELIABILITY))
     if not terms or not all(terms):
         return None
-    work.derive(RELIABILITY)
-    areas = [size / rate for rate, size in terms.items()]
-    by_term = write_sum(
-        [div(work.page.write(size), work.page.write(rate)) for rate, size in terms.items()]
-    )
-    found = Found(rational=work.ring.sum(areas))
-    if found.fraction.size > len(areas):
-        found.written = by_term if found.fraction.factors else None
-    with work.page.step("mttf", "The mean time to failure"):
-        if len(work.chain.states) > blocks.MOST_STATES_ADDED:
-            work.page.say("Multiply out:")
-            work.page.show(RELIABILITY, _collected(work, selected(work.chain, RELIABILITY)) or ONE)
-        rate = work.names.local("r")
-        area = Integral(exp(neg(mul(rate, T))), T, ZERO, INFINITY)
-        work.page.say(
-            "The mean time to failure is the area under {}. Integrate term by term, with {}:",
-            *(RELIABILITY, Inline(area, "=", div(ONE, rate))),
-        )
-        work.page.state(
-            Quantity("MTTF"), [Integral(RELIABILITY, T, ZERO, INFINITY), by_term], found
-        )
-    return found
+    return exponential.mean_life(work) if quantity == MTTF else exponential.variance(work)

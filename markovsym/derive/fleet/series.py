@@ -8,10 +8,11 @@ from ...model.components import AtLeast
 from ...model.components.build import plant_of
 from ...model.components.space import multiple
 from ...notation.build import bracketed_sum, div, exp, mul, neg
-from ...notation.tree import INFINITY, MTTF, ONE, RELIABILITY, ZERO, Expr, Integral, Quantity, T
+from ...notation.tree import MTTF, ONE, RELIABILITY, ZERO, Expr, Quantity, T
 from ..components.one_unit import at_time, never_fails
 from ..components.units import independent_units
 from ..found import Found
+from ..from_reliability.exponential import show_mean_life
 from ..workspace import Workspace
 
 
@@ -51,11 +52,10 @@ def _series_reliability(work: Workspace) -> Expr:
 def mttf(work: Workspace, quantity: Quantity) -> Found | None:
     if not _in_series(work):
         return None
-    function, (_, total) = _series_reliability(work), _total_rate(work)
+    work.derive(RELIABILITY)
+    _, total = _total_rate(work)
     if total == ZERO:
         return never_fails(work, MTTF)
     result = tidy(div(ONE, total))
-    with work.page.step("mttf", "Mean time to failure"):
-        work.page.say("The mean time to failure is the area under {}:", RELIABILITY)
-        work.page.show(MTTF, Integral(function, T, ZERO, INFINITY), result)
+    show_mean_life(work, result, Found(result))
     return Found(result)

@@ -317,6 +317,13 @@ def between_levels(work: Workspace, quantity: Quantity) -> Found | None:
         if uppers:
             watched = [position for position, unit in enumerate(units) if unit.size == size]
             total += Levels(work.ring, units, set(watched)).falling(uppers)
+    if quantity.name == "f":
+        with work.page.step("frequency", "The frequency {}", quantity):
+            work.page.say(
+                "Add the flows of the failures or repairs that lead from the first set of levels "
+                "to the second:"
+            )
+            return _state(work, quantity, total)
     with work.page.step("equivalent-rate", "The equivalent rate {}", quantity):
         work.page.say(
             "Add the flows of the failures or repairs that lead from the first set of levels to "
