@@ -22,8 +22,8 @@ def show_portably(solution):
 
     from markovsym.derivation.figures import Figure, Plot
     from markovsym.derivation.steps import text
+    from markovsym.output import render
     from markovsym.render.figures import to_png
-    from markovsym.render.output import render
 
     figures = []
 

@@ -35,6 +35,12 @@ def test_example_of_a_quantity(model, quantity, result):
     assert solution.verify()
 
 
+@pytest.mark.parametrize("row", QUANTITIES.values(), ids=lambda row: row.name)
+def test_the_manual_has_the_row_of_each_quantity(row):
+    forms = ", ".join(f"`{form}`" for form in row.forms)
+    assert f"\n| {forms} | {row.meaning[0].upper()}{row.meaning[1:]} | " in QUANTITIES_PAGE
+
+
 def test_the_tables_are_complete():
     shown = {name for _, quantity, _ in EXAMPLES for name in re.findall(r"\w+", quantity)}
     assert shown >= {*QUANTITIES, "diff", "leading"}

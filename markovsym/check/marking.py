@@ -121,8 +121,10 @@ class _Marker:
         self._open = OpenChain((head,)) if head else None
         problem = error.problems[0]
         place = problem.place or self._reader.place_of(statement, getattr(error, "name", None))
-        where = f"Line {place.line}, column" if place.line != statement.line else "Column"
-        remark = text("{} {}: {} {}", where, str(place.column), problem.cause, problem.cure)
+        said = str(place.column), problem.cause, problem.cure
+        remark = text("Column {}: {} {}", *said)
+        if place.line != statement.line:
+            remark = text("Line {}, column {}: {} {}", str(place.line), *said)
         column = place.column if place.line == statement.line else None
         return Mark(statement.line, "unread", statement.text, column=column, remarks=(remark,))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import shlex
+import textwrap
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -24,13 +25,17 @@ _METHOD = (
     "cramer, substitution, inverse, stpm, limit, birth-death, product, laplace, "
     "integrating-factor, recursion or tree. Default: what suits the chain."
 )
-EPILOG = "\b\nQuantities, with A and B for states:\n" + "\n".join(
-    f"  {', '.join(each.forms):<28}{each.title}" for each in QUANTITIES.values()
+EPILOG = (
+    "\b\nQuantities, with A and B for states, and (s) for the Laplace transform:\n"
+    + "\n".join(
+        textwrap.fill(f"{', '.join(each.forms):<26}{each.meaning}", 76, subsequent_indent=" " * 26)
+        for each in QUANTITIES.values()
+    )
 )
 
 
 @dataclass(frozen=True)
-class _Request:
+class _SolveOptions:
     finds: tuple[str, ...]
     method: str | None
     detail: Any
@@ -90,7 +95,7 @@ def command(
     common.check_output(output, model)
     layout = {"fragment": fragment, **common.terminal_layout(format, output)}
     detail = None if detail is None else common.chosen("--detail", detail, _DETAILS)
-    request = _Request(tuple(find or ()), method, detail, numeric, digits, format, layout)
+    request = _SolveOptions(tuple(find or ()), method, detail, numeric, digits, format, layout)
     source = common.model_source(
         model, settings, up=up, down=down, start=start, time=time, rescale=rescale
     )
@@ -112,7 +117,7 @@ def _check_digits(digits: int) -> None:
         raise LimitError(f"--digits is past the limit of {limits.DIGITS} digits.", "Ask for fewer.")
 
 
-def _solved(source: common.ModelSource, request: _Request) -> str | bytes:
+def _solved(source: common.ModelSource, request: _SolveOptions) -> str | bytes:
     from ..derive.document import derive
     from ..derive.methods import METHODS
     from ..formats.settings import split_finds

@@ -83,3 +83,9 @@ def text(template: str, *inserts: str | Expr | Inline | Equation | Text) -> Text
     for insert, words in zip(inserts, rest, strict=True):
         parts += [*insert.parts, words] if isinstance(insert, Text) else [insert, words]
     return Text(tuple(part for part in parts if part != ""))
+
+
+def paragraph(*sentences: str | Text | None) -> Text:
+    """Whole sentences, one after another. Those that are None or empty are left out."""
+    said = [each for each in sentences if each and each != Text(())]
+    return text(" ".join(["{}"] * len(said)), *said)

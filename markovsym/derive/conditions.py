@@ -49,7 +49,7 @@ class Scope:
     @property
     def clause(self) -> Text:
         """To follow the words that make the claim."""
-        where = text(" at the given values" * self.of_values)
+        where = text(" at the given values" if self.of_values else "")
         return text("{} {}", where, self.condition) if self.condition else where
 
     @property
@@ -328,11 +328,15 @@ def changes(chain: Chain) -> Text | None:
         return text(words, listed(rates)) if rates else None
     zero = _made_zero(chain, chain.rates.values())
     if arrows := [text("{} → {}", *arrow) for arrow, rate in chain.rates.items() if rate in zero]:
-        one, several = ("probability", "probabilities") if chain.discrete else ("rate", "rates")
-        words = f"the {several} of {{}} are 0" if arrows[1:] else f"the {one} of {{}} is 0"
+        words = "the rates of {} are 0" if arrows[1:] else "the rate of {} is 0"
+        if chain.discrete:
+            words = "the probabilities of {} are 0" if arrows[1:] else "the probability of {} is 0"
         clauses.append(text(words, listed(arrows)))
-    for doing, chances in (("staying", _staying(chain)), ("starting", chain.start)):
+    for words, chances in (
+        ("the probability of staying in {} is 0", _staying(chain)),
+        ("the probability of starting in {} is 0", chain.start),
+    ):
         zero = _made_zero(chain, chances.values())
         if states := [state for state, chance in chances.items() if chance in zero]:
-            clauses.append(text("the probability of {} in {} is 0", doing, named(states, "or")))
+            clauses.append(text(words, named(states, "or")))
     return listed(clauses, "and") if clauses else None

@@ -55,7 +55,11 @@ def _derived(work: Workspace, question: Question) -> Found:
     try:
         return work.derive(question.expr)
     except ZeroDivisionError:
-        cause = f"{question.key} divides by zero" + " at these values" * bool(work.values) + "."
+        cause = (
+            f"{question.key} divides by zero at these values."
+            if work.values
+            else f"{question.key} divides by zero."
+        )
         raise InputError(cause, "Check the values and the quantity.", question.place) from None
     except TooLargeError:
         if work.values or not work.chain.values:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from ..derivation.steps import Inline, Table, text
+from ..derivation.steps import Inline, Table, paragraph, text
 from ..model.chain import Chain
 from ..notation.tree import ONE, Label, Sym
 from .conditions import changes
 from .equations.state_equations import initial_values
 from .figures import state_diagram
 from .workspace import Workspace
-from .writing.labels import listed, named
+from .writing.labels import counted, listed, named
 
 _MOST_ARROWS = 40
 _MOST_VALUES_INLINE = 12
@@ -17,8 +17,12 @@ _MOST_VALUES_INLINE = 12
 
 def _states(work: Workspace) -> None:
     chain = work.chain
-    moves = "moves in steps" if chain.discrete else "is in continuous time"
-    count = f"{len(chain.states)} states" if len(chain.states) > 1 else "one state"
+    kind = text(
+        "The chain has {} and moves in steps."
+        if chain.discrete
+        else "The chain has {} and is in continuous time.",
+        counted(len(chain.states), "state", "one"),
+    )
     if list(chain.start.values()) == [ONE]:
         start = text("It starts in {}.", named(list(chain.start)))
     else:
@@ -27,10 +31,8 @@ def _states(work: Workspace) -> None:
             "It starts with {}.", listed(initial_values(space, space.members(chain.start)))
         )
     down = [state for state in chain.states if state in chain.down]
-    failing = (
-        text(" The system is down in {}.", named(down)) if down and not chain.system else text("")
-    )
-    work.page.say("The chain has {} and {}. {}{}", count, moves, start, failing)
+    failing = text("The system is down in {}.", named(down)) if down and not chain.system else None
+    work.page.add(paragraph(kind, start, failing))
 
 
 def _transitions(work: Workspace) -> None:
@@ -46,13 +48,12 @@ def values_of(chain: Chain) -> list[Inline]:
     return [Inline(Sym(name), "=", value) for name, value in chain.values.items()]
 
 
-def say_values(work: Workspace, opening: str) -> None:
-    chain = work.chain
-    values = values_of(chain)
+def say_values(work: Workspace, inline: str, before_table: str) -> None:
+    values = values_of(work.chain)
     if len(values) <= _MOST_VALUES_INLINE:
-        work.page.say(opening + " {}.", listed(values))
+        work.page.say(inline, listed(values))
     else:
-        work.page.say(opening + " these:")
+        work.page.say(before_table)
         work.page.add(
             Table(("Parameter", "Value"), tuple((each.left, each.right) for each in values))
         )
@@ -91,7 +92,8 @@ def describe_model(work: Workspace) -> None:
         if chain.unit:
             work.page.say("The unit of time is the {}.", chain.unit)
         if chain.values:
-            say_values(work, "The values are" if len(chain.values) > 1 else "The value is")
+            inline = "The values are {}." if len(chain.values) > 1 else "The value is {}."
+            say_values(work, inline, "The values are these:")
         for name, (typed, arithmetic) in chain.conversions.items():
             converted = Inline(Sym(name), "=", arithmetic)
             work.page.say(

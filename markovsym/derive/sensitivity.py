@@ -26,7 +26,7 @@ from ..model.spelling import suggestion
 from ..notation import build
 from ..notation.build import div, mul, power
 from ..notation.printer import plain
-from ..notation.quantities import AVERAGED
+from ..notation.quantities import AVERAGED, QUANTITIES
 from ..notation.tree import (
     INFINITY,
     ONE,
@@ -50,6 +50,7 @@ from .transient.poles import as_function
 from .transient.rewards import earnings
 from .transient.time_functions import state_sum_of
 from .workspace import Workspace
+from .writing.labels import listed
 from .writing.room import has_room
 
 _OPERATIONS: dict[str, Callable[[Rational, int], Rational]] = {
@@ -59,6 +60,18 @@ _OPERATIONS: dict[str, Callable[[Rational, int], Rational]] = {
 _LINEAR = ("P", "A", "U", "R", "density", "total", *AVERAGED)  # in the state probabilities
 _BUILT_ON = {"density": "R", **AVERAGED}
 _PRECISION = 256
+_ON_THE_TRANSFORM = {
+    "diff": (
+        "Differentiate it in {}.",
+        "Differentiate it in {} to get {}.",
+        "Differentiate it in {}, with the values put in afterwards, to get {}.",
+    ),
+    "leading": (
+        "Keep its lowest power in {}.",
+        "Keep its lowest power in {} to get {}.",
+        "Keep its lowest power in {}, with the values put in afterwards, to get {}.",
+    ),
+}
 
 
 class NeedsValuesError(TooLargeError):
@@ -163,20 +176,19 @@ def _through_transform(work: Workspace, source: Workspace, call: Call) -> Found 
         function = put_time_in(work, function, moment)
     if function != found.expr:
         found = Found(collected(work, function), gaps=found.gaps)
-    doing = "Differentiate it" if call.function == "diff" else "Keep its lowest power"
+    alone, with_result, with_values = _ON_THE_TRANSFORM[call.function]
     with _step(work, call):
         if has_room(0, [image[0], result]):
-            work.page.say(
-                "The transform {} is easier to work on. {} in {}{} to get {}.",
-                *(write(image[0]), doing, variable),
-                *(", with the values put in afterwards," * (source is not work), write(result)),
-            )
+            doing = text(with_result if source is work else with_values, variable, write(result))
+            work.page.say("The transform {} is easier to work on. {}", write(image[0]), doing)
         else:
-            work.page.say("Work on the transform. {} in {}.", doing, variable)
+            work.page.say("Work on the transform. {}", text(alone, variable))
         if image[2]:
+            means = (q.measure.mean_of for q in quantities_in(inner) if q.measure.mean_of)
             work.page.say(
-                "This belongs to the total up time, so invert it and divide by the length of the "
-                "interval:"
+                "This belongs to the total {}, so invert it and divide by the length of the "
+                "interval:",
+                listed(dict.fromkeys(QUANTITIES[name].share_of for name in means)),
             )
         else:
             work.page.say("Invert the result:")

@@ -15,7 +15,7 @@ from ..notation.scanner import Scanner
 from ..notation.source import Source
 from ..notation.spelling import Name
 from ..notation.tree import Expr, Quantity, States
-from ..notation.walk import free_names, nodes
+from ..notation.walk import free_names, has_quantity
 from .chain import Chain
 
 _PHRASES = {word.phrase: typed for typed, word in WORDS.items() if word.phrase}
@@ -60,10 +60,6 @@ def read_quantity(text: str, chain: Chain, place: Place | None = None) -> Expr:
     with suppress(MarkovsymError):
         dialect.takes_letters = not has_quantity(parse_quantity(text, dialect.parameters))
     return parse_scanned(Scanner(Source(text, place), dialect))
-
-
-def has_quantity(expr: Expr) -> bool:
-    return any(isinstance(node, Quantity) for node in nodes(expr))
 
 
 def state_called(written: str, states: Collection[str]) -> str | None:

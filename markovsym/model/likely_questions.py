@@ -10,15 +10,9 @@ from ..notation.build import div, mul, number
 from ..notation.printer import plain
 from ..notation.quantities import MEAN, NEEDS_TIME, QUANTITIES, SPELLINGS, TAKES_TIME, WORDS
 from ..notation.tree import Expr, Mul, Quantity, States
-from ..notation.walk import free_names, nodes, rewrite
+from ..notation.walk import free_names, has_quantity, nodes, rewrite
 from .chain import Chain
-from .customary import (
-    has_quantity,
-    in_our_words,
-    own_names,
-    read_quantity,
-    state_called,
-)
+from .customary import in_our_words, own_names, read_quantity, state_called
 from .spelling import closest
 from .units import UNIT, converted, length_of, unit_named, units_in, worked_out
 

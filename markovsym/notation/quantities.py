@@ -52,6 +52,13 @@ class Measure:
         return {"time": 1, "time²": 2, "1/time": -1}.get(self.dimension, 0)
 
     @property
+    def meaning(self) -> str:
+        """As the help and the manual give it."""
+        note = f" ({self.note})" if self.note else ""
+        in_time = f"; at a time, {self.title_in_time}" if self.title_in_time else ""
+        return self.title + note + in_time
+
+    @property
     def forms(self) -> list[str]:
         """How it is typed, with A and B for states."""
         clock = "(z)" if self.dimension == "transform" else "(t)"
@@ -234,7 +241,7 @@ _MEASURES = (
         "absorb",
         "probability of absorption",
         "probability",
-        "of ending in the closed class of A",
+        "in the closed class of A",
         of=("states",),
         guesses_before_state=(
             rf"{_CHANCE} of (?:absorption|ending|ending up|being absorbed) in|absorption(?: in)?",

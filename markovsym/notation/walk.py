@@ -124,3 +124,7 @@ def substitute(expr: Expr, values: Mapping[str, Expr]) -> Expr:
         }
         return replace(expr, **changes)
     return map_children(expr, lambda child: substitute(child, values))
+
+
+def has_quantity(expr: Expr) -> bool:
+    return any(isinstance(node, Quantity) for node in nodes(expr))

@@ -22,7 +22,7 @@ def _total(cells: Sequence[str]) -> Formula:
     return Formula("+".join(cells) or "0")
 
 
-class _Comparison:
+class _CrossCheck:
     """At the head of a sheet: its figures, the true ones, and a line that warns of a difference."""
 
     def __init__(
@@ -68,11 +68,11 @@ class InverseSheets:
         page.say(
             "A row says that flow in equals flow out. One is redundant, and ΣP = 1 replaces it."
         )
-        methods, rule = [_Comparison(page, "MINVERSE", "By the inverse", states)], None
+        methods, rule = [_CrossCheck(page, "MINVERSE", "By the inverse", states)], None
         if len(states) <= MOST_FOR_CRAMER:
             rule = FormulaSheet(self.book, "Cramer", "Limiting probabilities, by Cramer's rule")
             rule.say("Each is a quotient of two determinants.")
-            methods.append(_Comparison(rule, "MDETERM", "By Cramer's rule", states))
+            methods.append(_CrossCheck(rule, "MDETERM", "By Cramer's rule", states))
         # With one closed class, the equations of the whole chain have a single solution.
         blocks = closed if len(closed) > 1 else (states,)
         weights = self._absorption(true) if len(closed) > 1 else [""]
@@ -115,7 +115,7 @@ class InverseSheets:
         page.say("It is the time spent in each transient state, times the rates into the class.")
         transient, closed = self.structure.transient, self.structure.closed
         names = [", ".join(members) for members in closed]
-        comparison = _Comparison(page, "MINVERSE", "By the inverse", names)
+        comparison = _CrossCheck(page, "MINVERSE", "By the inverse", names)
         terms = [[self.cells.start(s) for s in c if s in self.chain.start] for c in closed]
         if transient:
             times = self._times(page, transient)
@@ -138,7 +138,7 @@ class InverseSheets:
         if lived and set(lived) <= set(stopped.leading_to(chain.down)):
             page = FormulaSheet(self.book, "MTTF", "Mean time to failure, by the inverse")
             page.say("It is the total time in the up states, once the down states are absorbing.")
-            comparison = _Comparison(page, "MINVERSE", "By the inverse", ["MTTF"])
+            comparison = _CrossCheck(page, "MINVERSE", "By the inverse", ["MTTF"])
             comparison.compare(0, f"SUM({self._times(page, lived).whole})", true)
 
 

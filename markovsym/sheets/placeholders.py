@@ -15,8 +15,8 @@ from ..model.chain import Chain
 from ..model.spelling import suggestion
 from ..notation.parse import parse_quantity
 from ..notation.printer import plain
-from ..notation.tree import Expr, Quantity, Sym
-from ..notation.walk import free_names, nodes, substitute
+from ..notation.tree import Expr, Sym
+from ..notation.walk import free_names, has_quantity, substitute
 from .values import as_decimal
 
 DIAGRAM = "{diagram}"
@@ -42,7 +42,7 @@ class Template:
     def names(self) -> set[str]:
         """The symbols whose values it tells."""
         told = (p.expr for p in self.pieces if isinstance(p, Placeholder))
-        return set().union(*(free_names(expr) for expr in told if not _has_quantity(expr)))
+        return set().union(*(free_names(expr) for expr in told if not has_quantity(expr)))
 
     def text(self, chain: Chain) -> Text:
         parts: list[str | Expr | Inline] = []
@@ -69,7 +69,7 @@ class Template:
 
     def _value(self, expr: Expr, chain: Chain, exactly: bool = False) -> Expr:
         # A quantity is only typeset: its value is what the student is to find.
-        if _has_quantity(expr):
+        if has_quantity(expr):
             return expr
         try:
             return value_of(expr, chain, exactly)
@@ -130,7 +130,3 @@ def _at(place: Place | None, piece: str) -> Place | None:
     if place is None or piece not in (place.text or ""):
         return place
     return Place(place.file, place.line, (place.text or "").index(piece) + 1, place.text)
-
-
-def _has_quantity(expr: Expr) -> bool:
-    return any(isinstance(node, Quantity) for node in nodes(expr))

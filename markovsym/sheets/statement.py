@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 
 from ..derivation.figures import Diagram
-from ..derivation.steps import Block, Inline, Table, Text, text
+from ..derivation.steps import Block, Inline, Table, Text, paragraph, text
 from ..derive.components.description import describe
 from ..derive.figures import state_diagram
+from ..derive.writing.labels import listed
 from ..model.chain import Chain
 from ..notation.build import is_zero, of_states
 from ..notation.names import reading_order
@@ -40,7 +41,7 @@ def statement(variant: Variant) -> list[Block]:
 
 def series(items: Sequence[str | Expr | Inline | Text]) -> Text:
     """As in "a, b and c"."""
-    return text(", ".join(["{}"] * (len(items) - 1)) + " and " * (len(items) > 1) + "{}", *items)
+    return listed(items, most=len(items))
 
 
 def _valued(symbol: Sym, chain: Chain) -> Inline:
@@ -58,9 +59,13 @@ def _described(chain: Chain, drawn: bool) -> Iterator[Block]:
         yield text("A system is made of these components.")
         yield from describe(chain)
     else:
-        kind = "A system moves in steps" if chain.discrete else "A system moves at constant rates"
-        kind = "A system moves" if chain.time_dependent else kind
-        yield text("{} between the states {}, as follows.", kind, _states(chain.states))
+        if chain.time_dependent:
+            words = "A system moves between the states {}, as follows."
+        elif chain.discrete:
+            words = "A system moves in steps between the states {}, as follows."
+        else:
+            words = "A system moves at constant rates between the states {}, as follows."
+        yield text(words, _states(chain.states))
         transitions = _transitions(chain) if drawn else _table(chain)
         yield transitions
         if chain.discrete and isinstance(transitions, Table):
@@ -94,15 +99,16 @@ def _start_and_failure(chain: Chain) -> Text:
     if not chain.down:
         return start
     down = _states(state for state in chain.states if state in chain.down)
-    return text("{} It is down in state{} {}.", start, "s" * (len(chain.down) > 1), down)
+    words = "It is down in states {}." if len(chain.down) > 1 else "It is down in state {}."
+    return paragraph(start, text(words, down))
 
 
 def _rewards(chain: Chain) -> Iterator[Text]:
     for name, reward in chain.rewards.items():
         earned = [text("{} in state {}", x, Label(state)) for state, x in reward.in_state.items()]
         if earned:
-            per = "step" if chain.discrete else "unit of time"
-            yield text("Per {}, “{}” is {}.", per, name, series(earned))
+            words = "Per step, “{}” is {}." if chain.discrete else "Per unit of time, “{}” is {}."
+            yield text(words, name, series(earned))
         counted = [
             text("{} on each move from {} to {}", x, Label(a), Label(b))
             for (a, b), x in reward.on_arrow.items()

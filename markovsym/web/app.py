@@ -49,7 +49,7 @@ def _file_route(address: str, path: Path) -> Route:
 
 async def _choices(request: Request) -> Response:
     examples = {name: example_text(name) for name in example_names()}
-    quantities = {", ".join(each.forms): each.title for each in QUANTITIES.values()}
+    quantities = {", ".join(each.forms): each.meaning for each in QUANTITIES.values()}
     choices = {"methods": list(METHODS), "words": list(WORDS), "quantities": quantities}
     return JSONResponse({"examples": examples, **choices})
 

@@ -65,10 +65,8 @@ def counterexample(examiner: Examiner, link: Link, reveal: bool) -> tuple[Counte
     is_balance = is_zero(exact[1]) and not isinstance(exact[0], Quantity | Sym)
     if is_result and not (reveal or is_balance):
         found = replace(found, left=_bound(*(true or map(_number, (found.left, found.right)))))
-    subject = "with the true probabilities " * (
-        is_balance or (ours.quantities and theirs.quantities)
-    )
-    return found, _sentence(found, bool(finding.setting), subject)
+    of_truth = bool(is_balance or (ours.quantities and theirs.quantities))
+    return found, _sentence(found, bool(finding.setting), of_truth)
 
 
 def _order(name: str) -> tuple[object, ...]:
@@ -153,7 +151,7 @@ def _typeset(value: str) -> Text:
         return text("{}", value)
 
 
-def _sentence(found: Counterexample, at_values: bool, subject: str) -> Text:
+def _sentence(found: Counterexample, at_values: bool, of_truth: bool) -> Text:
     places: list[str | Expr | Inline] = []
     for name, value in found.at.items():
         figure = _typeset(value).parts[0]
@@ -163,8 +161,19 @@ def _sentence(found: Counterexample, at_values: bool, subject: str) -> Text:
         places.insert(0, "the model's values" + " and " * bool(places))
     left, right = _typeset(found.left), _typeset(found.right)
     if found.left.startswith(("above", "below")):
-        same = found.left.endswith(f" {found.right}")
-        return text("The true value is {}{}.", left, "" if same else text(", not {}", right))
-    start = text("At {}, {}the", Text(tuple(places)), subject)
-    start = start if places else text("{}", f"{subject}the".capitalize())
-    return text("{} left side is {}, but the right side is {}.", start, left, right)
+        if found.left.endswith(f" {found.right}"):
+            return text("The true value is {}.", left)
+        return text("The true value is {}, not {}.", left, right)
+    if not places:
+        return text(
+            "With the true probabilities the left side is {}, but the right side is {}."
+            if of_truth
+            else "The left side is {}, but the right side is {}.",
+            *(left, right),
+        )
+    return text(
+        "At {}, with the true probabilities the left side is {}, but the right side is {}."
+        if of_truth
+        else "At {}, the left side is {}, but the right side is {}.",
+        *(Text(tuple(places)), left, right),
+    )

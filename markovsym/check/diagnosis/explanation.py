@@ -47,7 +47,7 @@ def explain(
     remarks = []
     position = next(k for k, each in enumerate(links) if each is link)
     if len(links) > 1 and position < len(_ORDINALS):
-        remarks.append(text(f"It goes wrong at the {_ORDINALS[position]} {link.sign} sign."))
+        remarks.append(text("It goes wrong at the {} {} sign.", _ORDINALS[position], link.sign))
     if slip:
         remarks.append(slip.hint)
     example, sentence = counterexample(examiner, link, reveal)
@@ -122,5 +122,8 @@ def _on_matrix(examiner: Examiner, name: str, body: Matrix) -> Text | None:
     if not 0 < len(nearest) <= 2:
         return None
     source, target = min(nearest, key=lambda cell: cell[0] == cell[1])
-    which = f"staying in {source}" if source == target else f"{source} → {target}"
-    return text("If this is meant as the model's matrix, check the entry for {}.", which)
+    if source == target:
+        words = "If this is meant as the model's matrix, check the entry for staying in {}."
+        return text(words, source)
+    words = "If this is meant as the model's matrix, check the entry for {} → {}."
+    return text(words, source, target)

@@ -294,10 +294,10 @@ class _Line:
             rate = facts.entry(self.chain, *arrow)
             flow = build.mul(rate, facts.of_state(likes[-1], arrow[0]), *step)
             alike = [a for a in arrows if a[0] == arrow[0] and self.chain.rates[a] == rate]
-            which = f"the transition {transition(arrow)}"
+            hint = text("A term is missing: the one for the transition {}.", transition(arrow))
             if len(alike) > 1 and self._own_state != arrow[1]:
-                which = f"a transition out of state {arrow[0]}"
-            hint = text("A term is missing: the one for {}.", which)
+                words = "A term is missing: the one for a transition out of state {}."
+                hint = text(words, arrow[0])
             yield Guess("missing-term", hint, self._plus(flow))
             yield Guess("missing-term", hint, self._plus(Neg(flow)))
 
@@ -342,11 +342,13 @@ class _Line:
         sums += [s for s in self.rates if isinstance(s.parent, Mul | Neg)]
         for term in dict.fromkeys(pool):
             arrows = [arrow for arrow, rate in self.chain.rates.items() if rate == term]
-            which = f": the one for {transition(arrows[0])}" if len(arrows) == 1 else ""
-            if isinstance(term, Quantity):
-                which = ": a state is left out"
             for spot in sums:
-                hint = text("A term is missing from {}{}.", spot.node, which)
+                hint = text("A term is missing from {}.", spot.node)
+                if isinstance(term, Quantity):
+                    hint = text("A term is missing from {}: a state is left out.", spot.node)
+                elif len(arrows) == 1:
+                    missing = transition(arrows[0])
+                    hint = text("A term is missing from {}: the one for {}.", spot.node, missing)
                 for signed in (term, Neg(term)):
                     yield Guess("missing-term", hint, spot.put(build.add(spot.node, signed)))
 

@@ -39,10 +39,13 @@ def approximates(examiner: Examiner, left: Expr, right: Expr) -> Text | None:
         if _close(Probe(near, examiner.definitions), left, right, _IN_THE_LIMIT):
             listed = [part for name in small for part in (", ", Sym(name))][1:]
             return text("An approximation, good for small {}.", Text(tuple(listed)))
-    for time, size in ((_SMALL, "small"), (1 / _SMALL, "large")):
+    for time, words in (
+        (_SMALL, "An approximation, good for small {}."),
+        (1 / _SMALL, "An approximation, good for large {}."),
+    ):
         probe = Probe(replace(point, fixed={"t": time}), examiner.definitions)
         if "t" in names | examiner.contents(left).names and _close(probe, left, right, 1e-3):
-            return text(f"An approximation, good for {size} {{}}.", Sym("t"))
+            return text(words, Sym("t"))
     if examiner.all_values and all(
         _close(probe, left, right, _AT_THE_VALUES) for probe in examiner.probes(examiner.all_values)
     ):

@@ -43,11 +43,11 @@ def ending_in(
                 absorption_matrix(work, space)
             work.page.say(
                 "To any chance of starting in {}, add the flow from each transient state: the "
-                "mean {} of going there.",
-                named_members(space, members, "or"),
-                "number of steps spent in it, times its probability"
+                "mean number of steps spent in it, times its probability of going there."
                 if space.discrete
-                else "time spent in it, times its rate",
+                else "To any chance of starting in {}, add the flow from each transient state: the "
+                "mean time spent in it, times its rate of going there.",
+                named_members(space, members, "or"),
             )
             flows = (
                 side_by_side(write(time), write(rate))
@@ -91,8 +91,9 @@ def _check_absorbed(work: Workspace, space: StateSpace) -> None:
     if space.structure.irreducible and len(space) > 1:
         raise work.chain.refusal(
             "The chain is never absorbed: every state can be reached from every other.",
-            f"Ask for limiting{', for MTTF,' * bool(work.chain.down)} or for passage[..], the mean "
-            "time to first reach a state.",
+            "Ask for limiting, for MTTF, or for passage[..], the mean time to first reach a state."
+            if work.chain.down
+            else "Ask for limiting or for passage[..], the mean time to first reach a state.",
         )
 
 

@@ -49,7 +49,6 @@ def fundamental_matrix(work: Workspace, space: StateSpace) -> tuple[Expr, cramer
     members = occupancy.passing(space)
     rows, labels = _to_invert(space, members), [space.name(i) for i in members]
     delta, adjugate = determinant(work.ring, rows), cramer.adjugate(rows)
-    spent = "number of steps" if space.discrete else "time"
     with work.page.step("fundamental-matrix", "The fundamental matrix"):
         _canonical_form(work, space, members)
         block = work.page.name("Q" if space.discrete else "Q_T", chain_matrix(space, members))
@@ -65,8 +64,11 @@ def fundamental_matrix(work: Workspace, space: StateSpace) -> tuple[Expr, cramer
             sides.append(mul(div(ONE, write(delta)), written_matrix(adjugate)))
         work.page.say(
             "Row {}, column {} of the fundamental matrix is, for a start in state {}, the mean "
-            + spent
-            + " spent in state {}. To invert, divide the transposed cofactors by the "
+            "number of steps spent in state {}. To invert, divide the transposed cofactors by the "
+            "determinant:"
+            if space.discrete
+            else "Row {}, column {} of the fundamental matrix is, for a start in state {}, the "
+            "mean time spent in state {}. To invert, divide the transposed cofactors by the "
             "determinant:",
             *ROW_AND_COLUMN,
         )
@@ -74,7 +76,11 @@ def fundamental_matrix(work: Workspace, space: StateSpace) -> tuple[Expr, cramer
         name = work.page.name("N", *sides, written_matrix(inverse, labels, labels))
         times = occupancy.mean_times(space)
         start = build.row(write(space.start[i]) for i in members)
-        work.page.say("The start picks out the mean {} in each transient state:", spent)
+        work.page.say(
+            "The start picks out the mean number of steps in each transient state:"
+            if space.discrete
+            else "The start picks out the mean time in each transient state:"
+        )
         work.page.show(mul(start, name), build.row(write(times[i]) for i in members))
     return name, inverse
 

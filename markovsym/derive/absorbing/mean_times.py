@@ -43,14 +43,20 @@ def _by_equations(work: Workspace, space: StateSpace) -> None:
     known = laplace.solved(work, space)
     images = [transformed(space, [i]) for i in members]
     equations = state_equations(work, space)
-    spent = "number of steps" if space.discrete else "time"
-    with work.page.step("mean-times", "The mean {} in each state", spent):
+    title = (
+        "The mean number of steps in each state"
+        if space.discrete
+        else "The mean time in each state"
+    )
+    with work.page.step("mean-times", title):
         if not known:
             laplace.introduce(work, space, members[0])
         first = over_all_time(space, probability(space, members[0], work.clock))
         work.page.say(
-            "At {} a transform is the mean {} spent in its state: {}.",
-            *(setting, spent, Inline(unknowns[members[0]], "=", first)),
+            "At {} a transform is the mean number of steps spent in its state: {}."
+            if space.discrete
+            else "At {} a transform is the mean time spent in its state: {}.",
+            *(setting, Inline(unknowns[members[0]], "=", first)),
         )
         if all(image in known for image in images):
             work.page.say("Put {} in {}:", setting, listed(known[image] for image in images))

@@ -19,12 +19,14 @@ def stopped_chain(work: Workspace) -> StateSpace:
     removed = [text("{} → {}", space.name(i), space.name(j)) for i in down for j in space.rates[i]]
     with work.page.step("stopping", "Stop the chain at the first failure"):
         work.page.say(
-            "Reliability is about the first failure, so what happens after it must not count. "
-            "Make {} absorbing, by removing the transition{} {}. A tilde, as in {}, marks the "
-            "probabilities of this stopped chain.",
-            named([space.name(i) for i in down]),
-            "s" * (len(removed) > 1),
-            listed(removed),
+            "Reliability is about the first failure, so what happens after it must not count. {} "
+            "A tilde, as in {}, marks the probabilities of this stopped chain.",
+            text(
+                "Make {} absorbing, by removing the transitions {}."
+                if removed[1:]
+                else "Make {} absorbing, by removing the transition {}.",
+                *(named([space.name(i) for i in down]), listed(removed)),
+            ),
             probability(stopped, 0, work.clock),
         )
     return stopped

@@ -81,8 +81,11 @@ def mttf(work: Workspace, quantity: Quantity) -> Found:
         if route == "equations":
             survival = summed.pair.in_time(work.clock)
             work.page.say(
-                "It is the {} {}, which is the sum of the mean times in the up states:",
-                *("sum of all" if space.discrete else "area under", survival),
+                "It is the sum of all {}, which is the sum of the mean times in the up states:"
+                if space.discrete
+                else "It is the area under {}, which is the sum of the mean times in the up "
+                "states:",
+                survival,
             )
             sides = [over_all_time(space, survival), *sides]
         elif route:

@@ -12,8 +12,8 @@ from ...algebra.writing import write
 from ...derivation.document import Answer
 from ...derivation.steps import Equation, Sign
 from ...notation.printer import plain
-from ...notation.tree import INFINITY, ZERO, Call, Div, Expr, Integral, Num, Quantity, RootSum
-from ...notation.walk import free_names, nodes, size
+from ...notation.tree import INFINITY, ZERO, Call, Div, Expr, Integral, Num, RootSum
+from ...notation.walk import free_names, has_quantity, nodes, size
 from ..found import Found
 from ..questions import Question
 from ..workspace import Workspace
@@ -91,7 +91,7 @@ class Outcome:
             return None
         if found.written is None:
             return write(found.fraction)
-        if any(isinstance(node, Quantity) for node in nodes(found.written)):
+        if has_quantity(found.written):
             return None  # an integral of a probability that an earlier line gives
         return self.work.names.spelled_out(found.written)
 

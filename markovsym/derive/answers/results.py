@@ -10,7 +10,7 @@ from ...derivation.steps import Block, Equation, Step, Table, text
 from ...notation import build
 from ...notation.quantities import WORDS
 from ...notation.tree import INFINITY, ONE, Add, Expr, Label, N, Num, Quantity, States, T
-from ...notation.walk import nodes, size
+from ...notation.walk import has_quantity, nodes, size
 from ..figures import solution_plots
 from ..found import Found
 from ..model_statement import values_of
@@ -186,7 +186,7 @@ def _has_unit(quantity: Quantity) -> bool:
 
 
 def _is_plottable(moment: Expr) -> bool:
-    return not any(isinstance(node, Quantity) or node == INFINITY for node in nodes(moment))
+    return not (has_quantity(moment) or INFINITY in nodes(moment))
 
 
 def with_results(work: Workspace, outcomes: Sequence[Outcome]) -> list[Step]:

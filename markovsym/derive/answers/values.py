@@ -143,10 +143,15 @@ def substitute_values(work: Workspace, valued: Workspace, outcomes: Sequence[Out
         return
     substitution = _ValuesStep(work, valued)
     with work.page.step("substitution", "Put the values in"):
-        say_values(work, "Put in")
+        say_values(work, "Put in {}.", "Put in these:")
         if substitution.zeros:
             labels = list(dict.fromkeys(outcome.question.expr for outcome in outcomes))
-            holding = "formulas for {} still hold." if labels[1:] else "formula for {} still holds."
-            work.page.say("Then {}, but the " + holding, substitution.zeros, listed(labels))
+            work.page.say(
+                "Then {}, but the formulas for {} still hold."
+                if labels[1:]
+                else "Then {}, but the formula for {} still holds.",
+                substitution.zeros,
+                listed(labels),
+            )
         for outcome in outcomes:
             substitution.put_in(outcome)

@@ -30,6 +30,10 @@ from ..workspace import Workspace
 from ..writing.labels import named
 from .states import NonHomogeneousChain, entered, integrand, is_left, probability, process_of
 
+_ADDED = {
+    "P": "Add the probabilities of the states:",
+    "U": "Add the probabilities of the down states:",
+}
 _TITLES = {
     "P": "Merged states",
     "A": "Availability",
@@ -130,9 +134,8 @@ def _in_time(
         return _density(work, process, members)
     result = total(process.calculus.ring, (probability(work, process, s) for s in members))
     if label.name != "P" or len(members) != 1:
-        which = {"P": "states", "U": "down states"}.get(label.name, "up states")
         with work.page.step("sum-of-states", _TITLES[label.name]):
-            work.page.say("Add the probabilities of the {}:", which)
+            work.page.say(_ADDED.get(label.name, "Add the probabilities of the up states:"))
             work.page.show(label, build.add(*map(process.label, members)), written(result))
     return result
 
@@ -170,7 +173,7 @@ def _accumulated(
     ]
     whole = calculus.integral(build.add(*typed), calculus.zero, calculus.t)
     title = label.measure.title.capitalize() if mean else "Expected total"
-    with work.page.step("accumulation", "{}", title):
+    with work.page.step("accumulation", title):
         if mean:
             calculus.introduce("Find the expected {} until {}", QUANTITIES[mean].share_of, T)
         else:

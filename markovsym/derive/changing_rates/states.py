@@ -96,7 +96,9 @@ def process_of(work: Workspace, stopped: bool) -> NonHomogeneousChain:
 def _process(work: Workspace, stopped: bool) -> NonHomogeneousChain:
     _check_rates(work)
     process = NonHomogeneousChain(work, stopped)
-    with work.page.step("state-equations", "State equations" + " until failure" * stopped):
+    with work.page.step(
+        "state-equations", "State equations until failure" if stopped else "State equations"
+    ):
         if stopped:
             down = [state for state in work.chain.states if state in work.chain.down]
             work.page.say(
@@ -120,8 +122,9 @@ def _process(work: Workspace, stopped: bool) -> NonHomogeneousChain:
             Inline(process.label(s, ZERO), "=", written(process.start[s])) for s in process.states
         ]
         if started := [start for start in starts if start.right != ZERO]:
-            rest = ", and the others are 0." if len(started) < len(work.chain.states) else "."
-            work.page.say("At the start {}" + rest, listed(started))
+            others = len(started) < len(work.chain.states)
+            words = "At the start {}, and the others are 0." if others else "At the start {}."
+            work.page.say(words, listed(started))
     return process
 
 

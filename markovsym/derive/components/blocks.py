@@ -11,6 +11,7 @@ from math import comb, prod
 from ...algebra.budget import TooLargeError
 from ...algebra.rational import Rational, Ring
 from ...algebra.simplify import exact_value, tidy, vanishes
+from ...derivation.steps import paragraph
 from ...memo import once
 from ...model.components import AtLeast, Gate, Rule
 from ...model.components.parts import leaves
@@ -180,7 +181,7 @@ def _explain(work: Workspace, quantity: Quantity, rule: Rule) -> Expr:
     if work.page.first_time("blocks"):
         nested = ["No two blocks of the rule share a unit, so the blocks are independent too."]
         principles = [words for key, words in _PRINCIPLES.items() if key in formula.principles]
-        work.page.say("{}", " ".join(nested * isinstance(rule, Gate) + principles))
+        work.page.add(paragraph(*nested * isinstance(rule, Gate), *principles))
     else:
         work.page.say("The blocks combine as before:")
     return named

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ...algebra.budget import TooLargeError
 from ...algebra.rational import Rational
 from ...algebra.writing import write_number
-from ...derivation.steps import Cell, Equation, Table, text
+from ...derivation.steps import Cell, Equation, Table, paragraph, text
 from ...errors import InputError, LimitError
 from ...memo import once
 from ...notation.build import add, mul, sub
@@ -242,8 +242,11 @@ def _conclude(
 ) -> None:
     if not _fits(rows):
         names = ", ".join(name for name in work.chain.parameters if name not in work.chain.values)
-        words = "The table's formulas are too long to print; JSON and Python have them whole. For "
-        work.page.remark(text(words + "a table of numbers, give values to {}.", names))
+        words = (
+            "The table's formulas are too long to print; JSON and Python have them whole. "
+            "For a table of numbers, give values to {}."
+        )
+        work.page.remark(text(words, names))
         return
     cells: list[tuple[Cell, ...]] = []
     claims: list[Equation] = []
@@ -256,15 +259,16 @@ def _conclude(
         cells.append((write_number(size, decimals=True), *written.values()))
         # There is no state above the highest level, or below the lowest, for a rate to lead to.
         claims += (chained(numbers, *claim) for claim in written.items() if claim[1] != ZERO)
-    per = f" Rates and frequencies are per {work.chain.unit}." if work.chain.unit else ""
-    some = (
-        f" Of the {levels:,} levels, {len(rows)} are printed, at about even steps; JSON and Python "
+    unit = work.chain.unit
+    note = paragraph(
+        "In the capacity table, the cumulative columns are for that capacity or less.",
+        unit and f"Rates and frequencies are per {unit}.",
+        f"Of the {levels:,} levels, {len(rows)} are printed, at about even steps; JSON and Python "
         "have them all."
         if levels > len(rows)
-        else ""
+        else None,
     )
-    words = "In the capacity table, the cumulative columns are for that capacity or less.{}{}"
-    work.page.remark(text(words, per, some))
+    work.page.remark(note)
     header = (
         "Capacity",
         "Probability",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...derivation.steps import Block, Cell, Table, Text, text
+from ...derivation.steps import Block, Cell, Table, Text, paragraph, text
 from ...model.chain import Chain
 from ...model.components import AtLeast, Capacity, Gate, Rule, System
 from ...model.components.build import plant_of
@@ -31,7 +31,7 @@ _FIELDS = {
 def describe(chain: Chain) -> Iterator[Block]:
     plant = plant_of(chain)
     yield (_components(plant.system))
-    yield text("{}", " ".join(_rules(plant)))
+    yield paragraph(*_rules(plant))
     yield from _dependent_failures(plant.system)
     if chain.states:
         yield from _states(chain, plant)
@@ -85,27 +85,37 @@ def _rules(plant: Plant) -> list[str]:
     sentences = [f"The system is up while {in_words(plant.rule, system)}."] if plant.rule else []
     standby = [part.idle for part in parts if part.idle is not None]
     if standby:
-        order = ", in the order listed" if len(standby) > 1 else ""
-        cold = "fails only by a common cause" if system.common_causes else "cannot fail"
-        risk = cold if all(map(is_zero, standby)) else "fails at its standby rate"
-        sentences.append(f"A unit in standby {risk}, and is brought in when it is needed{order}.")
+        if not all(map(is_zero, standby)):
+            words = (
+                "A unit in standby fails at its standby rate, and is brought in when it is needed"
+            )
+        elif system.common_causes:
+            words = (
+                "A unit in standby fails only by a common cause, and is brought in when it is "
+                "needed"
+            )
+        else:
+            words = "A unit in standby cannot fail, and is brought in when it is needed"
+        sentences.append(f"{words}, in the order listed." if standby[1:] else f"{words}.")
     if system.switches():
         sentences.append("If bringing it in fails, the unit counts as failed.")
     repaired = [plant.repairable(index) for index in range(len(parts))]
     if not any(repaired):
         sentences.append("Nothing is repaired.")
     elif system.crews is None:
-        which = "Each unit" if all(repaired) else "Each unit with a repair rate"
-        sentences.append(f"{which} has its own repair crew.")
+        sentences.append(
+            "Each unit has its own repair crew."
+            if all(repaired)
+            else "Each unit with a repair rate has its own repair crew."
+        )
     else:
-        one = system.crews == ONE
-        crews = "is one repair crew" if one else f"are {unicode(system.crews)} repair crews"
+        crews = f"There are {unicode(system.crews)} repair crews."
         discipline = (
             "The first-listed failed unit is served first, even if that interrupts a job."
             if system.by_priority
             else "A job is finished once begun, and failed units wait in the order they failed."
         )
-        sentences += [f"There {crews}.", discipline]
+        sentences += ["There is one repair crew." if system.crews == ONE else crews, discipline]
     if any(repaired) and not all(repaired):
         names = [part.name for part, mended in zip(parts, repaired, strict=True) if not mended]
         sentences.append(f"There is no repair of {_listed(names)}.")
@@ -118,21 +128,33 @@ def _dependent_failures(system: System) -> Iterator[Text]:
             if load.without:
                 template = "Without {}, a running unit of {} carries more and fails at rate {}."
                 yield text(template, _listed(load.without), part.name, load.rate)
+            elif load.left == 1:
+                template = (
+                    "With one unit of {} running, the load gives a failure rate of {} a unit."
+                )
+                yield text(template, part.name, load.rate)
             else:
-                template = "With {} of {} running, the load gives a failure rate of {} a unit."
-                left = "one unit" if load.left == 1 else f"{load.left} units"
-                yield text(template, left, part.name, load.rate)
+                template = (
+                    "With {} units of {} running, the load gives a failure rate of {} a unit."
+                )
+                yield text(template, str(load.left), part.name, load.rate)
     for cause in system.common_causes:
-        of = f" of {_listed(cause.names)}" if cause.names else ""
-        yield text("A common cause, at rate {}, fails every sound unit{} at once.", cause.rate, of)
+        if cause.names:
+            template = "A common cause, at rate {}, fails every sound unit of {} at once."
+            yield text(template, cause.rate, _listed(cause.names))
+        else:
+            yield text("A common cause, at rate {}, fails every sound unit at once.", cause.rate)
 
 
 def _states(chain: Chain, plant: Plant) -> Iterator[Block]:
     parts = plant.system.parts
-    counted = "Identical units are counted, not told apart. " if max(plant.counts) > 1 else ""
     rows_shown = len(chain.states) if len(chain.states) <= _MOST_ROWS else _FIRST_ROWS
-    which = "The" if rows_shown == len(chain.states) else f"The first {rows_shown}"
-    yield text("{}{} states, in order of the number of failed units, are:", counted, which)
+    yield paragraph(
+        "Identical units are counted, not told apart." * (max(plant.counts) > 1),
+        "The states, in order of the number of failed units, are:"
+        if rows_shown == len(chain.states)
+        else f"The first {rows_shown} states, in order of the number of failed units, are:",
+    )
     narrow = len(parts) <= _MOST_COLUMNS
     capacity = chain.attributes.get("capacity")
     header: list[Cell] = ["State", *([part.name for part in parts] if narrow else ["Not running"])]

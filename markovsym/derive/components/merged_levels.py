@@ -9,7 +9,7 @@ from ...algebra.budget import TooLargeError
 from ...algebra.rational import Rational
 from ...algebra.simplify import exact_value
 from ...algebra.writing import write_number
-from ...derivation.steps import Cell, Inline, Table
+from ...derivation.steps import Cell, Inline, Table, paragraph
 from ...memo import once
 from ...notation.build import add, bracketed_sum, div, mul, of_states
 from ...notation.printer import plain
@@ -97,11 +97,13 @@ def explain_merging(work: Workspace, numbers: Workspace, figure: Decimals) -> No
     with work.page.step("merge-levels", "Merge the states of equal capacity"):
         single = len(merged.members) == len(work.chain.states)
         passing = not all(merged.probabilities.values())
-        work.page.say(
-            "States with the same available capacity form one level, whose probability is the sum "
-            "of theirs.{}{}",
-            " Here each level has only one state." * single,
-            " States with a long-run probability of 0 are left out." * passing,
+        work.page.add(
+            paragraph(
+                "States with the same available capacity form one level, whose probability is the "
+                "sum of theirs.",
+                "Here each level has only one state." * single,
+                "States with a long-run probability of 0 are left out." * passing,
+            )
         )
         if small and numbers is not work:
             _say_units(work, numbers)

@@ -76,7 +76,9 @@ def chances(work: Workspace, in_time: bool) -> list[Chance]:
     units = units_of_chain(work)
     kinds = list(dict.fromkeys(units.kinds))
     found = {}
-    with work.page.step("one-unit", "Each unit by itself" + ", in time" * in_time):
+    with work.page.step(
+        "one-unit", "Each unit by itself, in time" if in_time else "Each unit by itself"
+    ):
         if units.inferred and work.page.first_time("inferred units"):
             _say_inferred(work, units)
         work.page.explain(
@@ -124,7 +126,7 @@ def _in_the_long_run(work: Workspace, kind: Kind, who: str, mark: str, first: bo
         work.page.show(add(p, q), ONE)
         work.page.say("Hence")
     else:
-        work.page.say("For {}{}:", who, "" if first else ", likewise")
+        work.page.say("For {}:" if first else "For {}, likewise:", who)
     work.page.define(p, written[0])
     work.page.define(q, written[1])
     return Chance((p, q), written)

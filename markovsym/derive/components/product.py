@@ -10,7 +10,7 @@ from math import comb, prod
 from ...algebra.rational import Rational
 from ...algebra.signs import rough_size
 from ...algebra.writing import write_sum
-from ...derivation.steps import text
+from ...derivation.steps import paragraph, text
 from ...memo import once
 from ...model.components.build import plant_of
 from ...model.selectors import selected
@@ -70,8 +70,11 @@ def _applies(work: Workspace, quantity: Quantity) -> bool:
         return False
     if (quantity.at is not None or not all(repaired)) and not starts_new(work):
         if work.method.chosen("product"):
-            words = "The method product needs every unit to work at the start, so {} is derived "
-            work.page.remark(text(words + "from the equations of the whole chain.", quantity))
+            words = (
+                "The method product needs every unit to work at the start, so {} is derived "
+                "from the equations of the whole chain."
+            )
+            work.page.remark(text(words, quantity))
         return False
     return asked or (sum(units.counts) > 1 and (quantity.at is not None or all(repaired)))
 
@@ -95,12 +98,12 @@ def _term(units: Units, state: str, pairs: Sequence[tuple[Expr, Expr]]) -> Expr:
 
 
 def _say_rule(work: Workspace, units: Units) -> None:
-    counted = " The number in front counts the ways to choose which identical units have failed."
-    work.page.say(
+    rule = (
         "Independent probabilities multiply, so take one factor for each unit: working or failed, "
-        "as it is in that state.{}",
-        counted * (max(units.counts) > 1),
+        "as it is in that state."
     )
+    counted = "The number in front counts the ways to choose which identical units have failed."
+    work.page.add(paragraph(rule, counted * (max(units.counts) > 1)))
 
 
 @once
@@ -170,27 +173,41 @@ def _show_sum(work: Workspace, quantity: Quantity, result: Expr | None) -> None:
     names = [chance.names for chance in chances(work, in_time=quantity.at is not None)]
     members = selected(work.chain, quantity)
     added = _added(work, members)
-    which = {"P": "these", "U": "the down"}.get(quantity.name, "the up")
-    title, kind = _TITLES.get(quantity.name, ("The probability {}", "merged-probability"))
+    kind, title = _TITLES.get(quantity.name, ("merged-probability", "The probability {}"))
+    products, probabilities, complement = _ADDING.get(quantity.name, _ADDING["A"])
     with work.page.step(kind, title, quantity):
         if quantity.name == "R":
             work.page.say("Nothing is repaired, so a system that is up has been up all along.")
         if len(added) > _MOST_TERMS:
-            work.page.say("Add the products of {} states, {} in all.", which, f"{len(members):,}")
+            work.page.say(products, f"{len(members):,}")
             if sides := [s for s in (_in_products(work, quantity, names), result) if s]:
                 work.page.show(quantity, *sides)
             return
-        if added == members:
-            work.page.say("Add the probabilities of {} states:", which)
-        else:
-            work.page.say("The probability of {} states is 1 less that of the others:", which)
+        work.page.say(probabilities if added == members else complement)
         work.page.show(quantity, *_summed(work, quantity, names), *([result] if result else []))
 
 
 _TITLES = {
-    "A": ("The availability {}", "availability"),
-    "U": ("The unavailability {}", "availability"),
-    "R": ("The reliability {}", "reliability"),
+    "A": ("availability", "The availability {}"),
+    "U": ("availability", "The unavailability {}"),
+    "R": ("reliability", "The reliability {}"),
+}
+_ADDING = {
+    "P": (
+        "Add the products of these states, {} in all.",
+        "Add the probabilities of these states:",
+        "The probability of these states is 1 less that of the others:",
+    ),
+    "A": (
+        "Add the products of the up states, {} in all.",
+        "Add the probabilities of the up states:",
+        "The probability of the up states is 1 less that of the others:",
+    ),
+    "U": (
+        "Add the products of the down states, {} in all.",
+        "Add the probabilities of the down states:",
+        "The probability of the down states is 1 less that of the others:",
+    ),
 }
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...algebra.writing import write
-from ...derivation.steps import Table
+from ...derivation.steps import Table, text
 from ...memo import once
 from ...solving.lumping import lumped
 from ...solving.state_space import Members, StateSpace
@@ -26,13 +26,18 @@ def smallest_chain(work: Workspace, space: StateSpace, wanted: Members) -> State
     if merged is space or not work.page.showing:
         return merged
     with work.page.step("lumping", "Merge the states that behave alike"):
-        work.page.say(
+        groups = text(
             "The {} states fall into {} groups, such that all states of one group have the same "
-            "total {} into each other group. It then does not matter which of them the system is "
-            "in: the groups form a Markov chain of their own, and it gives the same answer.",
-            str(len(space)),
-            str(len(merged)),
-            "probability of a step" if space.discrete else "rate",
+            "total probability of a step into each other group."
+            if space.discrete
+            else "The {} states fall into {} groups, such that all states of one group have the "
+            "same total rate into each other group.",
+            *(str(len(space)), str(len(merged))),
+        )
+        work.page.say(
+            "{} It then does not matter which of them the system is in: the groups form a Markov "
+            "chain of their own, and it gives the same answer.",
+            groups,
         )
         rows = tuple(
             (_group(merged, i), _group(merged, j), write(rate))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...algebra.writing import write
-from ...derivation.steps import Equation, Inline
+from ...derivation.steps import Equation, Inline, text
 from ...memo import once
 from ...notation import build
 from ...notation.build import add, div, mul, sub
@@ -19,6 +19,13 @@ from ..writing.labels import (
     probability,
 )
 from ..writing.room import has_room
+
+# By how many states start empty.
+_AT_THE_START = (
+    "At the start {}.",
+    "At the start {}, and the other is 0.",
+    "At the start {}, and the others are 0.",
+)
 
 
 def right_side(space: StateSpace, j: int, unknowns: dict[int, Expr]) -> Expr:
@@ -40,12 +47,17 @@ def _short_interval(work: Workspace, space: StateSpace, j: int) -> None:
     arrives = [
         mul(probability(space, i, T), write(rate), DT) for i, rate in space.arrivals[j].items()
     ]
+    cases = text(
+        "The system is in {} at time {} if it was there and stayed, or arrived from a neighbour:"
+        if arrives
+        else "The system is in {} at time {} if it was there and stayed:",
+        *(named_members(space, [j]), add(T, DT)),
+    )
     work.page.say(
         "In a short interval {}, a transition fires with probability rate × {}, and two or more "
-        "fire with a negligible probability {}. The system is in {} at time {} if it was "
-        + ("there and stayed, or arrived from a neighbour:" if arrives else "there and stayed:"),
-        DT, DT, SmallO(DT), named_members(space, [j]), add(T, DT),
-    )  # fmt: skip
+        "fire with a negligible probability {}. {}",
+        *(DT, DT, SmallO(DT), cases),
+    )
     work.page.show(later, add(stays, *arrives, SmallO(DT)))
     work.page.say("Subtract {} and divide by {}:", now, DT)
     rate = right_side(space, j, _in_time(space, T))
@@ -88,7 +100,7 @@ def _row_sums(work: Workspace, space: StateSpace) -> None:
     states = range(len(space))
     written = (tuple(write(p) for j in states if (p := space.entry(i, j))) for i in states)
     rows = [entries for entries in dict.fromkeys(written) if len(entries) > 1]
-    work.page.say("The chain must go somewhere, so each row sums to 1" + (":" if rows else "."))
+    work.page.say("The chain must go somewhere, so each row sums to 1{}", ":" if rows else ".")
     for entries in rows:
         work.page.show(build.bracketed_sum(entries), ONE)
 
@@ -130,11 +142,10 @@ def state_equations(work: Workspace, space: StateSpace) -> dict[int, Equation]:
     first = "short interval" not in work.page.manuscript.explained
     if (first or not space.stopped) and has_room(len(space)):
         matrix_name(work, space)
-    title = "State equations" + (" until failure" if space.stopped else "")
+    title = "State equations until failure" if space.stopped else "State equations"
     with work.page.step("state-equations", title):
         equations = (_difference if space.discrete else _differential)(work, space, members)
         started = tuple(i for i, chance in enumerate(space.start) if chance)
         others = min(len(space) - len(started), 2)
-        rest = (".", ", and the other is 0.", ", and the others are 0.")[others]
-        work.page.say("At the start {}" + rest, listed(initial_values(space, started)))
+        work.page.say(_AT_THE_START[others], listed(initial_values(space, started)))
     return equations

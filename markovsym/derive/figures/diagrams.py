@@ -15,6 +15,7 @@ from ...notation.printer import plain
 from ...notation.tree import ONE, Div, Expr, Label, Num
 from ...notation.walk import free_names, size, substitute
 from ...notation.walk import nodes as nodes_of
+from ..writing.labels import counted
 
 Key = TypeVar("Key")
 
@@ -37,10 +38,17 @@ def whole_diagram(chain: Chain) -> Diagram:
     if chain.discrete:
         loops = ((state, _staying(chain, state)) for state in chain.states)
         edges += [Edge(state, state, stay) for state, stay in loops if not is_zero(stay)]
-    carried = "one-step probabilities" if chain.discrete else "rates"
-    caption = f"The state-space diagram, with its {carried}."
-    arrows = "The short arrow marks" if len(chain.start) == 1 else "The short arrows mark"
-    return Diagram(nodes, tuple(edges), f"{caption} {arrows} the start.{_shading(chain.down)}")
+    caption = (
+        "The state-space diagram, with its one-step probabilities."
+        if chain.discrete
+        else "The state-space diagram, with its rates."
+    )
+    start = (
+        "The short arrows mark the start."
+        if len(chain.start) != 1
+        else "The short arrow marks the start."
+    )
+    return Diagram(nodes, tuple(edges), f"{caption} {start}{_shading(chain.down)}")
 
 
 def state_diagram(chain: Chain) -> Block:
@@ -65,7 +73,7 @@ def merged_diagram(
 
 def probability_tree(chain: Chain, steps: int) -> Block:
     """Every path of a discrete chain over the first steps, each ending in its product."""
-    length = "1 step" if steps == 1 else f"{steps} steps"
+    length = counted(steps, "step")
     too_large = text(
         "The tree of all paths over {} is too large to read, so it is not drawn.", length
     )

@@ -67,7 +67,11 @@ def _ends(chain: Chain) -> set[str]:
 
 
 def probabilities_plot(chain: Chain, exprs: Sequence[Expr], moments: Sequence[Expr] = ()) -> Plot:
-    caption = f"The state probabilities against {'the step' if chain.discrete else 'time'}."
+    caption = (
+        "The state probabilities against the step."
+        if chain.discrete
+        else "The state probabilities against time."
+    )
     # A limit of 0 or 1 lies on the frame, and gets no line.
     ends = set() if chain.time_dependent else _ends(chain)
     drawn = (e.of for e in exprs if isinstance(e, Quantity))

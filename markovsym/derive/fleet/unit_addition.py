@@ -13,7 +13,7 @@ from ...notation.build import add, mul, sub
 from ...notation.tree import ONE, ZERO, Apply, Expr, Sym
 from ..components.one_unit import letters, shares
 from ..components.units import Kind
-from ..conditions import changes
+from ..conditions import Scope, changes
 from ..workspace import Workspace
 from ..writing.decimals import shown
 from .levels import Levels, Unit
@@ -21,6 +21,7 @@ from .levels import Levels, Unit
 Weights = tuple[Fraction | int, ...]  # what one working unit of each part adds to the level
 
 _UNITS_SHOWN = 3
+_LEVELS = {True: "available capacity", False: "number of working units"}
 
 
 def units_of(work: Workspace, weights: Weights) -> list[Unit]:
@@ -43,7 +44,7 @@ def explain_adding(work: Workspace, numbers: Workspace, weights: Weights) -> Non
         return
     plant = plant_of(work.chain)
     by_capacity = plant.system.has_capacity and weights == plant.sizes
-    level = "available capacity" if by_capacity else "number of working units"
+    level = _LEVELS[by_capacity]
     levels = levels_of(numbers, weights)
     with work.page.step("add-units", "Add one unit at a time"):
         work.page.say(
@@ -58,12 +59,14 @@ def explain_adding(work: Workspace, numbers: Workspace, weights: Weights) -> Non
             if work.page.full:
                 _first_units(work, numbers, units_of(numbers, weights))
         ends = [write_number(levels.sizes[end], decimals=True) for end in (0, -1)]
-        span = text("{} levels occur, from {} to {}", f"{len(levels.sizes):,}", *ends)
+        units = str(sum(n for n, weight in zip(plant.counts, weights, strict=True) if weight))
+        span = text("After all {} units, only the level {} occurs", units, ends[0])
+        if levels.sizes[1:]:
+            count = f"{len(levels.sizes):,}"
+            span = text("After all {} units, {} levels occur, from {} to {}", units, count, *ends)
+        scope = Scope(of_values=bool(numbers.values and changes(work.chain)))
         work.page.say(
-            "After all {} units, {}{}. The work is exact; only what is printed is rounded.",
-            str(sum(n for n, weight in zip(plant.counts, weights, strict=True) if weight)),
-            span if levels.sizes[1:] else text("only the level {} occurs", ends[0]),
-            " at the given values" * bool(numbers.values and changes(work.chain)),
+            "{}{}. The work is exact; only what is printed is rounded.", span, scope.clause
         )
 
 

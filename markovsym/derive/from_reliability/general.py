@@ -27,8 +27,11 @@ def hazard_from(work: Workspace, density: Function, reliability: Function) -> Fu
 def variance_from(work: Workspace, mean: Result, square: Callable[[], Result]) -> Result:
     """`square` derives the second moment."""
     if isinstance(mean, float) or isinstance(second := square(), float):
-        which = "mean" if isinstance(mean, float) else "mean square"
-        work.page.say("The {} is infinite, and so is the variance:", which)
+        work.page.say(
+            "The mean is infinite, and so is the variance:"
+            if isinstance(mean, float)
+            else "The mean square is infinite, and so is the variance:"
+        )
         work.page.show(VARIANCE, INFINITY)
         return float("inf")
     work.page.say("Subtract the square of the mean:")

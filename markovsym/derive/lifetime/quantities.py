@@ -163,9 +163,10 @@ def _variance(work: Workspace) -> Result:
     mean = _mean(work)
     with work.page.step("variance", "Variance of the time to failure"):
         if not isinstance(mean, float):
-            weighted = "density" if lifetime_of(work).given == "density" else "reliability"
             calculus_of(work).introduce(
-                "First the mean of the squared lifetime, from the {}", weighted
+                "First the mean of the squared lifetime, from the density"
+                if lifetime_of(work).given == "density"
+                else "First the mean of the squared lifetime, from the reliability"
             )
         return variance_from(work, mean, lambda: _moment(work, 2))
 

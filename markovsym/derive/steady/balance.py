@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from ...algebra.rational import Rational
 from ...algebra.writing import reciprocal, write
-from ...derivation.steps import Equation
+from ...derivation.steps import Equation, text
 from ...notation import build
 from ...notation.build import add, div, mul
 from ...notation.tree import DT, ONE, ZERO, Expr, Mul, Neg, Pow
@@ -53,7 +53,9 @@ def normalise(
     """Ends a method that has found each probability as a multiple of the first in `ratios`."""
     first, *others = ratios
     unknowns, bracket = closed.unknowns, build.bracketed_sum(ratios.values())
-    work.page.say("Put {} into {}:", "these multiples" if others[1:] else "this multiple", total)
+    work.page.say(
+        "Put these multiples into {}:" if others[1:] else "Put this multiple into {}:", total
+    )
     if work.page.full:
         work.page.show(Mul((bracket, unknowns[first])), write(closed.total))
     closed.working[first] = mul(write(closed.total), reciprocal(bracket))
@@ -97,15 +99,13 @@ def _balance_lines(work: Workspace, closed: ClosedClass) -> list[LinearEquation]
 
 
 def _drop(work: Workspace, closed: ClosedClass, dropped: LinearEquation) -> Equation:
-    work.page.say(
-        "These equations add up to 0 = 0, so one of them is redundant. Drop {}, and use instead "
-        + (
-            "that the probabilities sum to 1:"
-            if closed.total == 1
-            else "that the probabilities sum to that of ending in this class:"
-        ),
+    instead = text(
+        "Drop {}, and use instead that the probabilities sum to 1:"
+        if closed.total == 1
+        else "Drop {}, and use instead that the probabilities sum to that of ending in this class:",
         dropped.equation,
     )
+    work.page.say("These equations add up to 0 = 0, so one of them is redundant. {}", instead)
     return normalisation(work, closed)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...derivation.steps import Cell, Table, Text, text
+from ...derivation.steps import Cell, Table, Text, paragraph, text
 from ...notation.walk import free_names
 from ...solving.state_space import Members, StateSpace
 from ..conditions import Scope, Shape, caution, changes, final, scope_of, shape_at_values
@@ -31,22 +31,27 @@ def _row(space: StateSpace, members: Members) -> tuple[Cell, ...]:
 def _verdict(space: StateSpace, scope: Scope) -> Text:
     structure, noun = space.structure, chain_noun(space)
     if not structure.irreducible:
-        words = (
-            f"The {noun} has {len(structure.classes)} classes, so it is reducible and not ergodic."
+        verdict = paragraph(
+            f"The {noun} has {len(structure.classes)} classes, so it is reducible and not ergodic.",
+            "It ends in an absorbing state: it is an absorbing chain."
+            * all(len(members) == 1 for members in structure.closed),
         )
-        if all(len(members) == 1 for members in structure.closed):
-            words += " It ends in an absorbing state: it is an absorbing chain."
     elif space.discrete and (period := structure.period(structure.states)) > 1:
-        words = (
-            f"The {noun} is irreducible, but has period {period}, so it is not ergodic: its "
-            "probabilities need not settle, though the long-run shares of time exist."
+        verdict = text(
+            "The {} is irreducible, but has period {}, so it is not ergodic: its probabilities "
+            "need not settle, though the long-run shares of time exist.",
+            *(noun, str(period)),
         )
     else:
-        words = (
-            f"The {noun} is irreducible{' and aperiodic' * space.discrete}, so it is ergodic: "
-            "its limiting probabilities exist and do not depend on the start."
+        verdict = text(
+            "The {} is irreducible and aperiodic, so it is ergodic: its limiting probabilities "
+            "exist and do not depend on the start."
+            if space.discrete
+            else "The {} is irreducible, so it is ergodic: its limiting probabilities exist and "
+            "do not depend on the start.",
+            noun,
         )
-    return text("{}{}", words, scope.afterword)
+    return text("{}{}", verdict, scope.afterword)
 
 
 def _no_verdict(work: Workspace) -> Text:
@@ -75,17 +80,15 @@ def describe_classes(work: Workspace, space: StateSpace, asked: bool = False) ->
     topic = f"classes of the {chain_noun(space)} at the values"
     if scope.of_values and not work.page.first_time(topic) and not asked:
         return
-    with work.page.step("classes", "Classes of states" + " at the given values" * scope.of_values):
-        work.page.say(
+    title = "Classes of states at the given values" if scope.of_values else "Classes of states"
+    with work.page.step("classes", title):
+        meanings = paragraph(
             "Two states communicate if each can be reached from the other. A class of such states "
-            "is closed if no transition leaves it, and transient otherwise."
-            + (
-                " Its period is the greatest common divisor of the numbers of steps in which a "
-                "state can be returned to."
-                if space.discrete
-                else ""
-            )
+            "is closed if no transition leaves it, and transient otherwise.",
+            "Its period is the greatest common divisor of the numbers of steps in which a state "
+            "can be returned to." * space.discrete,
         )
+        work.page.add(meanings)
         if len(structure.classes) <= _MOST_ROWS:
             header = ("Class", "Kind", *(["Period"] if space.discrete else []))
             put(Table(header, tuple(_row(space, members) for members in structure.classes)))

@@ -53,10 +53,6 @@ def _others(work: Workspace, members: Members) -> Members:
     return tuple(sorted(set(range(len(work.chain.states))).difference(members)))
 
 
-def _rate_word(work: Workspace) -> str:
-    return "probability" if work.chain.discrete else "rate"
-
-
 def _ends(work: Workspace, flow: Flow) -> tuple[Members, Members]:
     space = work.solver.space
     sources, targets = (space.members(states_of(work.chain, e)) for e in (flow.source, flow.target))
@@ -105,19 +101,26 @@ def frequency(work: Workspace, quantity: Quantity) -> Found:
         return found
     both_ways = work.page.full and sides and found.printable and not isinstance(quantity.of, Flow)
     back = _flow(work, others, members)[0][:1] if both_ways else []
-    rate = _rate_word(work)
+    discrete = work.chain.discrete
     with work.page.step("frequency", "Frequencies" if quantity.of else "The frequency of failure"):
         if quantity.of is None:
             work.page.say(
-                "The system fails whenever it crosses from an up state to a down state. Add each "
-                "up state's probability times its {} across that boundary. In the long run the "
-                "flow back is the same:",
-                rate,
+                "The system fails whenever it crosses from an up state to a down state. {} In the "
+                "long run the flow back is the same:",
+                "Add each up state's probability times its probability across that boundary."
+                if discrete
+                else "Add each up state's probability times its rate across that boundary.",
             )
         elif isinstance(quantity.of, Flow):
             ends = (named_members(work.solver.space, end) for end in (members, others))
-            words = "Add the flows from {} to {}, each a state's probability times its {}:"
-            work.page.say(words, *ends, rate + " of going there")
+            work.page.say(
+                "Add the flows from {} to {}, each a state's probability times its probability of "
+                "going there:"
+                if discrete
+                else "Add the flows from {} to {}, each a state's probability times its rate of "
+                "going there:",
+                *ends,
+            )
         elif len(members) != 1:
             work.page.say(
                 "Take {} as one. Transitions inside this merged state do not count, so add only "
@@ -127,8 +130,12 @@ def frequency(work: Workspace, quantity: Quantity) -> Found:
         else:
             work.page.explain(
                 "A state is encountered as often as it is left: its frequency is its probability "
-                "times its {} of departure. In the long run this flow out equals the flow in:",
-                rate,
+                "times its probability of departure. In the long run this flow out equals the "
+                "flow in:"
+                if discrete
+                else "A state is encountered as often as it is left: its frequency is its "
+                "probability times its rate of departure. In the long run this flow out equals "
+                "the flow in:"
             )
         if back and found.printable:
             work.page.show(quantity, *sides, found.printable, *back)
@@ -174,7 +181,9 @@ def duration(work: Workspace, quantity: Quantity) -> Found:
     found = Found(rational=leaving**-1) if leaving else infinite()
     with work.page.step("duration", _STATES):
         work.page.explain(
-            "The mean duration of a stay is 1 over the {} of departure:", _rate_word(work)
+            "The mean duration of a stay is 1 over the probability of departure:"
+            if work.chain.discrete
+            else "The mean duration of a stay is 1 over the rate of departure:"
         )
         if not leaving:
             work.page.say("Nothing leaves {}, so", named_members(space, members))

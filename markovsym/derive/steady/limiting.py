@@ -29,13 +29,21 @@ from . import balance, final_value, reversible
 from .balance import ClosedClass
 from .classes import describe_classes, note_periods, periods
 
-METHODS: dict[str, tuple[str, Callable[[Workspace, ClosedClass], None]]] = {
-    "substitution": ("by substitution", balance.by_substitution),
-    "cramer": ("by Cramer's rule", balance.by_cramer),
-    "inverse": ("by the inverse matrix", balance.by_inverse),
-    "stpm": ("from the stochastic transitional probability matrix", balance.by_stpm),
-    "birth-death": ("by the birth-death product", reversible.by_birth_death),
-    "detailed-balance": ("by detailed balance", reversible.by_detailed_balance),
+METHODS: dict[str, Callable[[Workspace, ClosedClass], None]] = {
+    "substitution": balance.by_substitution,
+    "cramer": balance.by_cramer,
+    "inverse": balance.by_inverse,
+    "stpm": balance.by_stpm,
+    "birth-death": reversible.by_birth_death,
+    "detailed-balance": reversible.by_detailed_balance,
+}
+_TITLES = {
+    "substitution": "{} by substitution",
+    "cramer": "{} by Cramer's rule",
+    "inverse": "{} by the inverse matrix",
+    "stpm": "{} from the stochastic transitional probability matrix",
+    "birth-death": "{} by the birth-death product",
+    "detailed-balance": "{} by detailed balance",
 }
 _BY_DETERMINANTS = ("cramer", "inverse")
 _MOST_TERMS_ADDED = 8
@@ -112,15 +120,15 @@ def _solve_class(work: Workspace, closed: ClosedClass, asked: str | None, alone:
         fits = False
     else:
         fits = has_room(len(space), closed.results.values())
-    how, solve = METHODS[method]
     if has_room(len(space)):
         balance.groundwork(work, space, method)
-    title = "Long-run shares" if periods(space, [members]) else "Limiting probabilities"
-    title += ("" if alone else " of {}") + (f" {how}" if fits else "")
-    inserts = [] if alone else [named_members(space, members)]
-    with work.page.step(f"limiting-{method}" if fits else "limiting-outline", title, *inserts):
+    found = text("Long-run shares" if periods(space, [members]) else "Limiting probabilities")
+    if not alone:
+        found = text("{} of {}", found, named_members(space, members))
+    kind, title = (f"limiting-{method}", _TITLES[method]) if fits else ("limiting-outline", "{}")
+    with work.page.step(kind, title, found):
         note_periods(work, space, [members])
-        (solve if fits else _outline)(work, closed)
+        (METHODS[method] if fits else _outline)(work, closed)
 
 
 def _reducible(work: Workspace, space: StateSpace, ends: Sequence[Members]) -> None:

@@ -13,7 +13,7 @@ from ..writing.labels import listed
 from .balance import ClosedClass, normalisation, normalise
 
 _MOST_CYCLES_CHECKED = 6
-_REVERSIBLE = "With these, the remaining flows are equal too, so the {} is reversible"
+_REVERSIBLE = "With these, the remaining flows are equal too, so the {} is reversible{}"
 
 
 def is_birth_death(space: StateSpace, members: Members) -> bool:
@@ -57,8 +57,12 @@ def _along_tree(work: Workspace, closed: ClosedClass, parents: dict[int, int]) -
 
 
 def _finish(work: Workspace, closed: ClosedClass, ratios: dict[int, Expr]) -> None:
-    whose = "The probabilities of the class" if closed.noun == "class" else "The probabilities"
-    work.page.say("{} sum to {}:", whose, write(closed.total))
+    work.page.say(
+        "The probabilities of the class sum to {}:"
+        if closed.noun == "class"
+        else "The probabilities sum to {}:",
+        write(closed.total),
+    )
     normalise(work, closed, ratios, normalisation(work, closed))
 
 
@@ -96,11 +100,11 @@ def by_detailed_balance(work: Workspace, closed: ClosedClass) -> None:
     if not rest:
         work.page.say("No other pair is joined, so the {} is reversible.", closed.noun)
     elif work.page.full and len(rest) <= _MOST_CYCLES_CHECKED:
-        work.page.say(_REVERSIBLE + ":", closed.noun)
+        work.page.say(_REVERSIBLE, closed.noun, ":")
         for i, j in rest:
             flow = mul(write(balance.ratios[i] * space.rates[i][j]), unknowns[closed.members[0]])
             there, back = (mul(write(space.rates[a][b]), unknowns[a]) for a, b in ((i, j), (j, i)))
             work.page.show(there, flow, back)
     else:
-        work.page.say(_REVERSIBLE + ".", closed.noun)
+        work.page.say(_REVERSIBLE, closed.noun, ".")
     _finish(work, closed, ratios)

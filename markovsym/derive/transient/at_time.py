@@ -50,15 +50,13 @@ def _as_number(work: Workspace, quantity: Quantity) -> Found:
         raise TooLargeError
     work.method.chosen("laplace", "recursion")
     with work.page.step("matrix-exponential", "Values at a given time"):
-        power = (
-            "the power of the transition matrix"
-            if work.chain.discrete
-            else "the matrix exponential"
-        )
         work.page.explain(
-            "A closed form would be too long to use. The probabilities are the start times "
-            + power
-            + ", which is computed with error bounds until every printed digit is certain."
+            "A closed form would be too long to use. {}",
+            "The probabilities are the start times the power of the transition matrix, which is "
+            "computed with error bounds until every printed digit is certain."
+            if work.chain.discrete
+            else "The probabilities are the start times the matrix exponential, which is computed "
+            "with error bounds until every printed digit is certain.",
         )
     return Found(ball=at_time(work.chain, quantity))
 

@@ -100,8 +100,10 @@ class _Decomposition:
         ]
         repeated = any(term.order for term in self.constants)
         self.work.page.say(
-            "Write one fraction for each factor of the denominator"
-            + (", and for each power of a repeated one:" if repeated else ":")
+            "Write one fraction for each factor of the denominator, and for each power of a "
+            "repeated one:"
+            if repeated
+            else "Write one fraction for each factor of the denominator:"
         )
         image = self.summed.pair.transformed(self.unknown)
         self.work.page.show(image, self._factored(self.value), add(*fractions))
@@ -194,10 +196,13 @@ def _pairs(work: Workspace, unknown: Sym, expansion: Expansion) -> Text:
         for order, residue in enumerate(expansion[pole]):
             if residue:
                 pairs[div(ONE, power(sub(unknown, own), order + 1))] = mode(own, clock, order)
-    kind = "generating function" if work.chain.discrete else "transform"
+    first = (
+        "{} is the generating function of {}"
+        if work.chain.discrete
+        else "{} is the transform of {}"
+    )
     return listed(
-        text("{} that of {}" if k else "{} is the " + kind + " of {}", *pair)
-        for k, pair in enumerate(pairs.items())
+        text("{} that of {}" if k else first, *pair) for k, pair in enumerate(pairs.items())
     )
 
 

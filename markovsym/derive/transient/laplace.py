@@ -153,13 +153,20 @@ def solve_transforms(work: Workspace, space: StateSpace, wanted: Members) -> Non
     if not members:
         return
     equations = state_equations(work, space)
-    what = "Generating functions" if space.discrete else "Laplace transforms"
-    with work.page.step("transform", what + " until failure" * space.stopped):
+    title = "Laplace transforms until failure" if space.stopped else "Laplace transforms"
+    if space.discrete:
+        title = "Generating functions until failure" if space.stopped else "Generating functions"
+    with work.page.step("transform", title):
         introduce(work, space, members[0])
         say_unreached(work, space, members)
         work.page.say("Transform {}, with the initial values put in:", cited(equations, members))
         lines = transformed_lines(work, space, members, unknowns, work.ring.variable)
-    with work.page.step("solve-transforms", "Solve for the " + what.replace("G", "g")):
+    title = (
+        "Solve for the generating functions"
+        if space.discrete
+        else "Solve for the Laplace transforms"
+    )
+    with work.page.step("solve-transforms", title):
         if len(members) > 1 and all(len(m) == 1 for m in space.structure.classes):
             work.page.say(
                 "The {} never returns to a state that it has left, so one state can be solved "

@@ -157,7 +157,9 @@ def _explain(
     whole = stopped_chain(work) if space.stopped else work.solver.space
     roomy = len(space) <= _MOST_COLUMNS and has_room(0, rows[-1])
     name = matrix_name(work, whole) if roomy else None
-    with work.page.step("recursion", "Step by step" + " until failure" * space.stopped):
+    with work.page.step(
+        "recursion", "Step by step until failure" if space.stopped else "Step by step"
+    ):
         work.page.say(
             "The probabilities after a step are those before it, times the transition matrix."
         )
@@ -232,10 +234,12 @@ def _tree(work: Workspace, steps: int) -> None:
         work.page.add(probability_tree(work.chain, steps))
 
 
-def _until_failure(work: Workspace, space: StateSpace, members: Members) -> str:
+def _adding_paths(work: Workspace, space: StateSpace, members: Members) -> str:
+    if not space.stopped:
+        return "Add the paths that end in {}:"
     if {*members} & {*space.members(work.chain.down)}:
-        return ", where a path that comes to a down state stays there"
-    return " and never pass through a down state"
+        return "Add the paths that end in {}, where a path that comes to a down state stays there:"
+    return "Add the paths that end in {} and never pass through a down state:"
 
 
 def _by_tree(work: Workspace, quantity: Quantity, stopped: bool, steps: int) -> Found | None:
@@ -257,9 +261,8 @@ def _by_tree(work: Workspace, quantity: Quantity, stopped: bool, steps: int) -> 
     if work.page.showing:
         _tree(work, steps)
         with work.page.step("tree", "The tree of paths"):
-            which = _until_failure(work, spaces[0], members) * spaces[0].stopped
             work.page.say(
-                "Add the paths that end in {}{}:", named_members(spaces[0], members, "or"), which
+                _adding_paths(work, spaces[0], members), named_members(spaces[0], members, "or")
             )
             products = (
                 Mul(tuple(map(write, c))) if len(c) > 1 else mul(*map(write, c)) for c in ending

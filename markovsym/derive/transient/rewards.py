@@ -59,9 +59,11 @@ def _say_earnings(work: Workspace, quantity: Quantity) -> None:
         work.page.explain("A state earns its reward for as long as the chain is in it.")
     if reward.on_arrow:
         work.page.explain(
-            "A transition fires at its source's probability times its own {}, and earns its count "
-            "each time.",
-            "probability" if work.chain.discrete else "rate",
+            "A transition fires at its source's probability times its own probability, and earns "
+            "its count each time."
+            if work.chain.discrete
+            else "A transition fires at its source's probability times its own rate, and earns its "
+            "count each time."
         )
 
 
@@ -122,7 +124,6 @@ def _accumulated(work: Workspace, bare: Quantity) -> Found:
     sides = [_up_to_now(work, summed.pair.in_time(clock))]
     if work.page.full and rate.printable:
         sides.append(_up_to_now(work, rate.printable))
-    how = "Sum term by term" if space.discrete else "Integrate term by term"
     if mean:
         assert found.expr is not None
         found, sides = (
@@ -130,9 +131,12 @@ def _accumulated(work: Workspace, bare: Quantity) -> Found:
             [mul(div(ONE, clock), s) for s in sides],
         )
     with _step(work, bare):
-        what = ("Average" if mean else "Accumulate") + " {} from 0 to {}."
         last = sub(clock, ONE) if space.discrete else clock
-        work.page.say(f"{what} {how}:", summed.pair.in_time(clock), last)
+        work.page.say(
+            "Average {} from 0 to {}. {}" if mean else "Accumulate {} from 0 to {}. {}",
+            *(summed.pair.in_time(clock), last),
+            "Sum term by term:" if space.discrete else "Integrate term by term:",
+        )
         work.page.state(replace(bare, at=clock), sides, found)
     return found
 
@@ -175,7 +179,9 @@ def _over_a_few_steps(work: Workspace, quantity: Quantity, steps: int) -> Found:
         if has_room(len(each), each):
             sides.append(build.bracketed_sum(map(write, each)))
         work.page.say(
-            ("Average" if mean else "Add up") + " over the steps, from the rows of the table:"
+            "Average over the steps, from the rows of the table:"
+            if mean
+            else "Add up over the steps, from the rows of the table:"
         )
         share = div(ONE, build.number(steps)) if mean else ONE
         work.page.state(quantity, [mul(share, side) for side in sides], found)

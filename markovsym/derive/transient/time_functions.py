@@ -157,7 +157,7 @@ def transform(work: Workspace, summed: StateSum) -> Found:
         elif not members:
             work.page.say("No state adds anything to it:")
         elif {*members} & {*space.structure.reachable}:
-            work.page.say(_why(summed) + ":")
+            work.page.say("{}:", _why(summed))
         else:
             words = "The {} never reaches {} from its start:"
             work.page.say(words, chain_noun(space), named_members(space, members, "or"))
@@ -226,7 +226,7 @@ def _add_states(work: Workspace, summed: StateSum, expansion: Expansion) -> Foun
     parts = {i: in_time(work, one_state(work, space, i)) for i in summed.weights}
     found, label = as_function(work, space, expansion), summed.pair.in_time(clock)
     with work.page.step("sum-of-functions", "Add up {}", label):
-        work.page.say(_why(summed) + ":")
+        work.page.say("{}:", _why(summed))
         sides = [summed.over(lambda i: probability(space, i, clock))]
         if work.page.full and len(parts) > 1 and all(part.printable for part in parts.values()):
             spelled = summed.over(lambda i: parts[i].expr or ZERO)

@@ -87,11 +87,15 @@ def chain_matrix(space: StateSpace, rows: Members, columns: Members | None = Non
     return written_matrix(entries, *([space.name(i) for i in axis] for axis in (rows, columns)))
 
 
-def listed(items: Iterable[str | Expr | Inline | Equation | Text], last: str = "and") -> Text:
+def listed(
+    items: Iterable[str | Expr | Inline | Equation | Text],
+    last: str = "and",
+    most: int = _MOST_LISTED,
+) -> Text:
     """a, b and c; a long list is cut short."""
     shown = list(items)
-    if len(shown) > _MOST_LISTED:
-        shown[_MOST_LISTED - 2 :] = [f"{len(shown) - _MOST_LISTED + 2} more"]
+    if len(shown) > most:
+        shown[most - 2 :] = [f"{len(shown) - most + 2} more"]
     parts: list[str | Expr | Inline | Equation] = []
     for k, item in enumerate(shown):
         if k:
@@ -130,3 +134,8 @@ def named_members(space: StateSpace, members: Iterable[int], last: str = "and") 
         space.name(i) if len(space.groups[i]) == 1 else f"{{{space.name(i)}}}" for i in members
     )
     return named(list(names), last)
+
+
+def counted(count: int, noun: str, one: str = "1") -> str:
+    """1 step, or 3 steps."""
+    return f"{one} {noun}" if count == 1 else f"{count} {noun}s"

@@ -11,9 +11,9 @@ from ...notation.printer import plain
 from ...notation.quantities import WORDS
 from ...notation.source import Source
 from ...notation.tree import Expr, Mul, Quantity
-from ...notation.walk import free_names, quantities_in
+from ...notation.walk import free_names, has_quantity, quantities_in
 from ..chain import Chain
-from ..customary import has_quantity, in_our_words, own_names, read_quantity
+from ..customary import in_our_words, own_names, read_quantity
 from ..likely_questions import cure_for, likely_question, without_units
 from ..spelling import closest, listed
 from ..units import unit_named, units_in
