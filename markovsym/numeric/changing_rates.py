@@ -13,6 +13,7 @@ from ..algebra import balls_arithmetic as ops
 from ..algebra.balls import Evaluator, Standard, SymbolValues
 from ..algebra.balls_arithmetic import Undefined, Value
 from ..algebra.quadrature.integrand import NotCertified
+from ..memo import once
 from ..notation.tree import Expr, T
 from .certified import Certified
 from .collocation import Arrow
@@ -36,7 +37,6 @@ class ChangingRates:
         clock: str = "t",
     ) -> None:
         self._rates, self.start, self._point, self._clock = rates, start, point, clock
-        self._stopped: dict[frozenset[int], ChangingRates] = {}
         self.steps = [list(start)]  # in discrete time
 
     def rows_at(self, time: Value) -> Rows:
@@ -47,13 +47,12 @@ class ChangingRates:
                 rows[source][target] = rate
         return rows
 
+    @once
     def stopped(self, states: frozenset[int]) -> ChangingRates:
         rates = {arrow: rate for arrow, rate in self._rates.items() if arrow[0] not in states}
         if len(rates) == len(self._rates):
             return self
-        return self._stopped.setdefault(
-            states, ChangingRates(rates, self.start, self._point, self._clock)
-        )
+        return ChangingRates(rates, self.start, self._point, self._clock)
 
     @cached_property
     def certified(self) -> Certified:

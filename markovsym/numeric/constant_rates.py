@@ -10,6 +10,7 @@ from flint import acb, fmpq
 
 from ..algebra import balls_arithmetic as ops
 from ..algebra.balls_arithmetic import Undefined, Value
+from ..memo import once
 from . import exponential
 from .graph import closed_classes, reach
 
@@ -53,18 +54,16 @@ class Instance:
 
     def __init__(self, rows: Rows, start: Sequence[Value], discrete: bool) -> None:
         self.rows, self.start, self.discrete = rows, start, discrete
-        self._stopped: dict[frozenset[int], Instance] = {}
         self._known: dict[object, dict[int, Value]] = {}
 
     def rows_at(self, time: Value) -> Rows:
         return self.rows
 
+    @once
     def stopped(self, states: frozenset[int]) -> Instance:
         """The chain with the given states made absorbing."""
-        if states not in self._stopped:
-            rows = [{} if i in states else row for i, row in enumerate(self.rows)]
-            self._stopped[states] = type(self)(rows, self.start, self.discrete)
-        return self._stopped[states]
+        rows = [{} if i in states else row for i, row in enumerate(self.rows)]
+        return type(self)(rows, self.start, self.discrete)
 
     @cached_property
     def reachable(self) -> list[int]:

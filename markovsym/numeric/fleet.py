@@ -17,6 +17,7 @@ from math import comb, lcm
 from typing import Any
 
 from ..errors import InputError
+from ..memo import once
 from ..model.components import Gate, Rule
 from ..model.components.plant import Plant
 from ..model.selectors import COMPARISONS
@@ -52,7 +53,6 @@ class Fleet:
             (value(part.fail), value(part.repair) if part.repair else 0)
             for part in plant.system.parts
         ]
-        self._known: dict[tuple[tuple[Weights, ...], int | None], dict[Totals, Any]] = {}
 
     @property
     def up(self) -> Region:
@@ -111,23 +111,22 @@ class Fleet:
             flow += self._plant.counts[index] * crossing * fail * repair / (fail + repair)
         return flow
 
+    @once
     def _spread(self, measures: tuple[Weights, ...], spared: int | None) -> dict[Totals, Any]:
         """The distribution of the totals, with one unit of the part `spared` left out."""
-        if (measures, spared) not in self._known:
-            spread: dict[Totals, Any] = {(0,) * len(measures): 1}
-            for index, (fail, repair) in enumerate(self._rates):
-                count = self._plant.counts[index] - (index == spared)
-                fails = fail / (fail + repair)
-                fails *= 1 - self._fading(fail + repair) if self._fading else 1
-                works = 1 - fails
-                step, before, spread = _step(measures, index), spread, defaultdict(int)
-                for k in range(count + 1):
-                    chance = comb(count, k) * works**k * fails ** (count - k)
-                    for totals, p in before.items():
-                        after = tuple(t + k * s for t, s in zip(totals, step, strict=True))
-                        spread[after] += p * chance
-            self._known[measures, spared] = spread
-        return self._known[measures, spared]
+        spread: dict[Totals, Any] = {(0,) * len(measures): 1}
+        for index, (fail, repair) in enumerate(self._rates):
+            count = self._plant.counts[index] - (index == spared)
+            fails = fail / (fail + repair)
+            fails *= 1 - self._fading(fail + repair) if self._fading else 1
+            works = 1 - fails
+            step, before, spread = _step(measures, index), spread, defaultdict(int)
+            for k in range(count + 1):
+                chance = comb(count, k) * works**k * fails ** (count - k)
+                for totals, p in before.items():
+                    after = tuple(t + k * s for t, s in zip(totals, step, strict=True))
+                    spread[after] += p * chance
+        return spread
 
 
 def _denominator(weights: Weights) -> int:

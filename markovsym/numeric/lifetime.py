@@ -12,6 +12,7 @@ from flint import acb, arb, fmpq
 from ..algebra import balls_arithmetic as ops
 from ..algebra.balls import Evaluator, Standard, SymbolValues
 from ..algebra.balls_arithmetic import Undefined, Value
+from ..memo import once
 from ..model.chain import Lifetime
 from ..notation.build import add, div, exp, mul, neg, number, power
 from ..notation.tree import ONE, At, Derivative, Expr, Integral, S, Sym, T
@@ -33,7 +34,6 @@ class Life(Evaluator):
         self._point = point.bind(_SINCE.name, self._since)
         # The integrals of the given function that are known: from the start, or to infinity.
         self._areas: list[tuple[arb, Value, Value]] = []
-        self._moments: dict[int, Value] = {}
 
     def _value_at(self, expr: Expr, time: Value) -> Value:
         return self.value(At(expr, T, _UPPER), self._point.bind(_UPPER.name, time))
@@ -109,13 +109,9 @@ class Life(Evaluator):
             return self._value_at(self._formula, time)
         return ops.over(self.density(time), self.reliability(time))
 
+    @once
     def moment(self, order: int) -> Value:
         """The mean of the lifetime, or of its square."""
-        if order not in self._moments:
-            self._moments[order] = self._moment(order)
-        return self._moments[order]
-
-    def _moment(self, order: int) -> Value:
         since = self._since
         if self._given == "density":
             return self._area(mul(power(T, order), self._formula), since, inf)

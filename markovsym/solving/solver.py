@@ -1,4 +1,4 @@
-"""From a chain to its networks, and the three answers that are asked for most."""
+"""From a chain to its state spaces, and the three answers that are asked for most."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from functools import cached_property
 from ..algebra.partial_fractions import Expansion
 from ..algebra.rational import Rational
 from ..algebra.reading import read, ring_for
+from ..memo import once
 from ..model.chain import Chain
 from ..notation.names import unused_name
 from ..notation.tree import ZERO, Expr, S, Sym
@@ -36,16 +37,14 @@ class Solver:
         taken = {*chain.parameters, *chain.values}.union(*map(free_names, chain.values.values()))
         variable = Sym(unused_name("z", taken)) if chain.discrete else S
         self.ring = ring_for(valued, chain.probabilities, variable)
-        self._read: dict[Expr, Rational] = {}
 
     def _valued(self, expr: Expr) -> Expr:
         return substitute(expr, self.values) if self.values else expr
 
+    @once
     def read(self, expr: Expr) -> Rational:
         """An expression in the model's parameters, with this solver's values put in."""
-        if (known := self._read.get(expr)) is None:
-            known = self._read[expr] = read(self.ring, self._valued(expr))
-        return known
+        return read(self.ring, self._valued(expr))
 
     @cached_property
     def space(self) -> StateSpace:

@@ -73,15 +73,15 @@ def _cause(work: Workspace, outcome: Outcome) -> Text:
         quantity.at not in (None, INFINITY) and not (quantity.transform or quantity.name == "G")
         for quantity in quantities_in(outcome.question.expr)
     )
-    ageing = chain.lifetime or chain.time_dependent
-    merging = in_time and not ageing and _poles_merge(work)
+    changing = chain.lifetime or chain.time_dependent
+    merging = in_time and not changing and _poles_merge(work)
     if zeros and merging:
         return text("{}, and two poles merge", zeros)
     if zeros:
         return text("{}, which changes the chain itself", zeros)
     if merging:
         return text("two poles merge into a repeated one")
-    return text("a condition of the derivation fails" if ageing else "a denominator vanishes")
+    return text("a condition of the derivation fails" if changing else "a denominator vanishes")
 
 
 def say_special_case(work: Workspace, outcomes: Sequence[Outcome]) -> None:

@@ -9,14 +9,15 @@ from itertools import islice
 from math import comb, prod
 
 from ...algebra.budget import TooLargeError
-from ...algebra.rational import Rational, Ring
+from ...algebra.rational import Rational
+from ...algebra.reading import read
 from ...algebra.simplify import exact_value, tidy, vanishes
 from ...derivation.steps import paragraph
 from ...memo import once
 from ...model.components import AtLeast, Gate, Rule
 from ...model.components.parts import leaves
 from ...notation.build import add, mul, number, sub
-from ...notation.tree import ONE, ZERO, Add, Expr, Mul, Neg, Num, Pow, Quantity, Sym, T
+from ...notation.tree import ONE, ZERO, Expr, Num, Quantity, Sym, T
 from ...notation.walk import substitute
 from ..found import Found
 from ..workspace import Workspace
@@ -115,21 +116,6 @@ def _choices(sizes: Sequence[int], most: int) -> Iterator[tuple[int, ...]]:
         yield from ((*rest, last) for rest in _choices(sizes[:-1], most - last))
 
 
-def _value(ring: Ring, expr: Expr, known: Mapping[Expr, Rational]) -> Rational:
-    match expr:
-        case Add(terms):
-            return ring.sum(_value(ring, term, known) for term in terms)
-        case Mul(factors):
-            return prod((_value(ring, factor, known) for factor in factors), start=ring.one)
-        case Neg(operand):
-            return -_value(ring, operand, known)
-        case Pow(base, Num(exponent)):
-            return _value(ring, base, known) ** int(exponent)
-        case Num(value):
-            return ring.number(value)
-    return known[expr]
-
-
 @once
 def _stand_ins(work: Workspace) -> Pairs:
     kinds = units_of_chain(work).kinds
@@ -205,7 +191,7 @@ def _fraction(work: Workspace, rule: Rule, up: bool) -> Rational:
     for pair, kind in zip(_stand_ins(work), units_of_chain(work).kinds, strict=True):
         known.update(zip(pair, shares(work, kind), strict=False))
     formula = _StructureFunction(work, _stand_ins(work), spelled_out=True).of(rule, up)
-    return _value(work.ring, formula, known)
+    return read(work.ring, formula, known)
 
 
 def _steady(work: Workspace, quantity: Quantity, rule: Rule) -> Found:

@@ -30,7 +30,7 @@ _FIELDS = {
 
 def describe(chain: Chain) -> Iterator[Block]:
     plant = plant_of(chain)
-    yield (_components(plant.system))
+    yield _components(plant.system)
     yield paragraph(*_rules(plant))
     yield from _dependent_failures(plant.system)
     if chain.states:
@@ -171,7 +171,7 @@ def _states(chain: Chain, plant: Plant) -> Iterator[Block]:
             conditions = ["; ".join(idle) or "none"]
         row: list[Cell] = [Label(name), *conditions, *([capacity[name]] if capacity else [])]
         rows.append((*row, *["down" if name in chain.down else "up"] * bool(chain.down)))
-    yield (Table(tuple(header), tuple(rows)))
+    yield Table(tuple(header), tuple(rows))
 
 
 def _conditions(plant: Plant, state: State) -> list[str]:

@@ -12,7 +12,6 @@ from ...memo import once
 from ...notation.build import add, call, exp, mul, neg, number, power, sub
 from ...notation.names import split
 from ...notation.tree import (
-    INFINITY,
     ONE,
     Apply,
     Call,
@@ -174,10 +173,6 @@ def never_fails(work: Workspace, quantity: Quantity) -> Found:
     with work.page.step(quantity.name.lower(), "The time to failure"):
         work.page.add(note)
     return infinite()
-
-
-def is_function_of_time(quantity: Quantity) -> bool:
-    return quantity.at not in (None, INFINITY) and not (quantity.transform or quantity.stopped)
 
 
 def at_time(work: Workspace, quantity: Quantity, function: Expr) -> Found:

@@ -138,10 +138,8 @@ def _scales(chain: Chain, exprs: Sequence[Expr], moments: Sequence[Expr]) -> Sca
             lasting = of_states("P", next(iter(chain.start)), clock)
         scales = searched_scales(lambda time: sampler.value(lasting, time), chain.discrete)
     else:
-        kinds = {q.measure.about == "first failure" for e in exprs for q in quantities_in(e)} or {
-            False
-        }
-        each = [scales_of(chain, stopped) for stopped in sorted(kinds)]
+        kinds = {q.measure.about == "first failure" for e in exprs for q in quantities_in(e)}
+        each = [scales_of(chain, stopped) for stopped in sorted(kinds) or [False]]
         scales = Scales(
             min(one.fastest for one in each),
             max(one.horizon for one in each),

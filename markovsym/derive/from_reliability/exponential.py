@@ -132,23 +132,22 @@ def variance(work: Workspace) -> Found:
             "with {}:",
             *(mul(two, T, RELIABILITY), Inline(pair[0], "=", pair[1])),
         )
-        if has_room(0, [square]):
-            show_variance(work, square, _for_ever(mul(two, T, RELIABILITY)), _added(areas))
-        else:
-            work.page.show(_for_ever(mul(two, T, RELIABILITY)), _added(areas))
-            work.page.say("The variance is the mean square less the square of the mean:")
-            work.page.state(VARIANCE, [], Found(rational=square - mean**2))
+        show_variance(work, square, _for_ever(mul(two, T, RELIABILITY)), _added(areas))
     return Found(rational=square - mean**2, writer=work.page.write)
 
 
 def show_variance(work: Workspace, square: Rational, *working: Expr) -> None:
     """Adds to the open step the way to the mean square, and from there to the variance."""
     mean = work.derive(MTTF).fraction
-    name = work.page.name("M_2", *working, write(square))
+    sides: list[Expr] = []
+    if has_room(0, [square]):
+        name = work.page.name("M_2", *working, write(square))
+        numbers = bracketed_sum([write(square), neg(power(write(mean), 2))])
+        sides = [sub(name, power(MTTF, 2)), numbers]
+    else:
+        work.page.show(*working)
     work.page.say("The variance is the mean square less the square of the mean:")
-    numbers = bracketed_sum([write(square), neg(power(write(mean), 2))])
-    found = Found(rational=square - mean**2, writer=work.page.write)
-    work.page.state(VARIANCE, [sub(name, power(MTTF, 2)), numbers], found)
+    work.page.state(VARIANCE, sides, Found(rational=square - mean**2, writer=work.page.write))
 
 
 def _a_step_earlier(work: Workspace, summed: StateSum) -> Expansion:

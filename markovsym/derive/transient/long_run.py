@@ -36,10 +36,8 @@ def _say_exception(work: Workspace, summed: StateSum) -> None:
     function = summed.pair.in_time(work.clock)
     left = set(work.chain.without_value())
     if left and (work.chain.discrete or left & work.chain.probabilities):
-        work.page.say(
-            "The given values do not meet this condition."
-        )  # the rest has its own conditions
-        return
+        work.page.say("The given values do not meet this condition.")
+        return  # the rest has its own conditions
     if (limit := _limit_at_values(work, summed)) is None:
         words = "The given values do not meet this condition: {} keeps cycling, and has no limit."
         work.page.say(words, function)
