@@ -51,6 +51,13 @@ def test_steps_in_order(source, quantity, method, expected):
     assert solution.verify()
 
 
+def test_alike_states_are_merged_first():
+    star = "".join(f"s -> x{i} : 1\nx{i} -> s : 3\nx{i} -> d : 1\n" for i in range(8))
+    solution = ms.solve(model(star), "MTTF")
+    assert "The 10 states fall into 3 groups" in words(solution)
+    assert solution.value("MTTF") == pytest.approx(4 * (1 / 8 + 1 / 4))
+
+
 def test_quantities_share_their_steps():
     shown = kinds(ms.solve("standby-switch", "transient", "R(t)", "R(30)", "MTTF", "variance"))
     assert [shown.count(kind) for kind in ("state-equations", "transform", "mttf")] == [1, 1, 1]

@@ -21,6 +21,7 @@ REPAIRED = "up -> down : 2 t\ndown -> up : 3\ndown: down\ncount failures: up -> 
         ("1 -> 2 : k t\n2 -> 3 : k t", "hazard(t)", "k^2*t^3/(2 + k*t^2)"),
         ("1 -> 2 : a t\n1 -> 3 : b t", "absorb[2]", "a/(a + b)"),
         ("1 -> 2 : a/(1 + t)\ncount c: 1 -> 2 = 1", "total[c](t)", "1 - 1/(1 + t)^a"),
+        ("1 -> 2 : exp(-t)\n2 -> 3 : a", "A", "exp(-1)"),
         (REPAIRED, "R(t)", "exp(-t^2)"),
         (WEAR, "MTTF", "1/lambda + eta*gamma(1 + 1/beta)"),
     ],

@@ -52,6 +52,11 @@ def test_textbook_lifetimes(model, find, formula):
     assert plain(solved(model, *EVERYTHING).answers[find].formula) == formula
 
 
+def test_the_transform_of_a_lifetime():
+    answers = solved("density: t exp(-t)", "R(s=2)", "R(s=0)").answers
+    assert [each.value for each in answers.values()] == pytest.approx([1 / 3 + 1 / 9, 2])
+
+
 @pytest.mark.parametrize(
     ("model", "find", "formula"),
     [
