@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection
 
 from .. import limits
 from ..errors import InputError
-from .quantities import NEEDS_TIME, OF_STATES, QUANTITIES, SPELLINGS, TAKES_TIME
+from .quantities import NEEDS_TIME, OF_STATES, QUANTITIES, RESERVED, SPELLINGS, TAKES_TIME
 from .selectors import read_selector
 from .source import Source
 from .spelling import Name, read_name
@@ -103,10 +103,8 @@ class QuestionDialect(Dialect):
             return Quantity(kind, selector, stopped=stopped), bracket.end()
         if name.stem == "P" and name.accent == "tilde" and name.subscripts:
             return Quantity("P", States(("_".join(name.subscripts),)), stopped=True), name.end
-        hidden = word in self.parameters and len(word) == 1
+        hidden = word in self.parameters and word not in RESERVED
         if hidden and not (kind in TAKES_TIME and _PLAIN_TIME.match(text, name.end)):
-            return Sym(word), name.end
-        if word in self.parameters and word not in SPELLINGS:
             return Sym(word), name.end
         if kind and "system" in QUANTITIES[kind].of:
             return Quantity(kind), name.end

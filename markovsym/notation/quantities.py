@@ -272,6 +272,12 @@ _MEASURES = (
 QUANTITIES = {measure.name: measure for measure in _MEASURES}
 # Each name that the grammar knows, with the quantity that it stands for.
 SPELLINGS = {typed: each.name for each in _MEASURES for typed in (each.name, *each.aliases)}
+# A parameter hides any other name. Never add to these, or a stored model may change its meaning.
+RESERVED = frozenset(
+    {"availability", "unavailability", "reliability", "frequency", "mean_A", "Abar", "density"}
+    | {"hazard", "variance", "MTTF", "MUT", "MDT", "MTBF", "MTTA"}
+    | {"mttf", "mut", "mdt", "mtbf", "mtta"}
+)
 OF_STATES = frozenset(each.name for each in _MEASURES if each.takes_brackets)
 NEEDS_TIME = frozenset(each.name for each in _MEASURES if each.time == "required")
 TAKES_TIME = frozenset(each.name for each in _MEASURES if each.time != "never")

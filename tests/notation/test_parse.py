@@ -5,6 +5,7 @@ import pytest
 from markovsym.errors import InputError, LimitError, Place
 from markovsym.notation.parse import canonical_name, parse_expression, parse_quantity
 from markovsym.notation.printer import plain
+from markovsym.notation.quantities import RESERVED, SPELLINGS
 from markovsym.notation.tree import (
     ONE,
     ZERO,
@@ -111,6 +112,11 @@ def test_quantities(text, tree):
 def test_a_parameter_hides_the_short_name_but_not_the_word():
     assert parse_quantity("f frequency", ["f"]) == Mul((Sym("f"), Quantity("f")))
     assert parse_expression("A") == Sym("A")
+
+
+@pytest.mark.parametrize("name", sorted(SPELLINGS.keys() - RESERVED))
+def test_a_new_quantity_does_not_take_the_name_of_a_parameter(name):
+    assert parse_quantity(f"{name}*MTTF", [name]) == Mul((Sym(name), Quantity("MTTF")))
 
 
 def test_ambiguous_division_shows_both_spellings():

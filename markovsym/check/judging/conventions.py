@@ -134,10 +134,16 @@ def _with_mtbf(sides: Sides, context: Context) -> Iterator[Version]:
 
 
 def _with_bar(sides: Sides, context: Context) -> Iterator[Version]:
-    """Without a time, Ā is also the complement of A."""
+    """Without a time, Ā is also the complement of A, and Ū that of U."""
+
+    def complement(node: Expr) -> Expr | None:
+        if isinstance(node, Quantity) and node.at is None and node.measure.mean_of:
+            return Quantity("U" if node.measure.mean_of == "A" else "A")
+        return None
+
     yield Version(sides)
-    if any(Quantity("mean_A") in nodes(side) for side in sides):
-        yield Version(_each(sides, lambda n: Quantity("U") if n == Quantity("mean_A") else None))
+    if (other := _each(sides, complement)) != sides:
+        yield Version(other)
 
 
 def _of_one_unit(sides: Sides, context: Context) -> Iterator[Version]:
