@@ -98,8 +98,8 @@ def constant_rates_only(work: Workspace, quantity: Quantity) -> NoReturn:
     )
 
 
-def not_of_a_lifetime(work: Workspace, quantity: Quantity) -> NoReturn:
+def not_of_a_lifetime(offered: list[str], work: Workspace, quantity: Quantity) -> NoReturn:
     raise InputError(
         f"A single lifetime has no states and no repair, so it has no {plain(quantity)}.",
-        "Ask for R(t), density(t), hazard(t), MTTF or variance.",
+        f"Ask for {', '.join(offered[:-1])} or {offered[-1]}.",
     )

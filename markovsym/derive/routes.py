@@ -8,6 +8,7 @@ the next row is tried. The rarer routes are imported when they are chosen, to ke
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from ..model.chain import Chain
 from ..notation.quantities import AVERAGED
@@ -129,9 +130,10 @@ def _changing_rates() -> Route:
 def _lifetime() -> Route:
     from .lifetime import quantities
 
-    return (
+    route: Route = (
         ("R(t) density(t) hazard(t)", quantities.at_time),
         ("R(s)", quantities.transform),
         ("MTTF variance", quantities.moment),
-        (_ANY, refusals.not_of_a_lifetime),
     )
+    offered = [form for forms, _ in route for form in forms.split() if "(s)" not in form]
+    return (*route, (_ANY, partial(refusals.not_of_a_lifetime, offered)))
