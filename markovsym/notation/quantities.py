@@ -127,6 +127,17 @@ _MEASURES = (
         ),
     ),
     Measure(
+        "mean_U",
+        "mean unavailability",
+        "probability",
+        "over [0, t]",
+        time="required",
+        about="failure",
+        mean_of="U",
+        aliases=("Ubar",),
+        guesses=("mean unavailability", "average unavailability", "U_avg"),
+    ),
+    Measure(
         "R",
         "reliability",
         "probability",

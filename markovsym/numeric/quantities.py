@@ -172,6 +172,7 @@ class TrueValue:
         "U": lambda q: q._probability(q.down),
         "R": lambda q: q._probability(q.up),
         "mean_A": lambda q: q._share_of_time(q.up),
+        "mean_U": lambda q: q._share_of_time(q.down),
         "density": _density,
         "hazard": _hazard,
         "MTTF": lambda q: q.numbers.time_in(q.up),

@@ -2,6 +2,7 @@
 
 import math
 
+import mpmath
 import pytest
 
 import markovsym as ms
@@ -164,6 +165,17 @@ def test_a_result_for_equal_rates_does_not_ask_them_to_differ():
     said = words(ms.solve(stages, "R(t)", detail="answer"))
     assert "hold where a ≠ c." in said
     assert "a ≠ b" not in said
+
+
+def test_the_mean_unavailability_is_the_share_of_time_spent_down():
+    generator = mpmath.matrix([[-0.002, 0.002, 0], [0.1, -0.101, 0.001], [0, 0.1, -0.1]])
+    down = mpmath.quad(lambda t: mpmath.expm(generator * t)[0, 2], [0, 20], maxdegree=4)
+    chain = "0 -> 1 : 2 a\n1 -> 0 : b\n1 -> 2 : a\n2 -> 1 : b\ndown: 2\na = 0.001\nb = 0.1\n"
+    solution = ms.solve(model(chain), "mean_U(20)")
+    assert solution.value("mean_U(20)") == pytest.approx(float(down / 20), rel=1e-9)
+    assert solution.verify()
+    work = "Ū(20) = 5.356e-5\nŪ(20) = 1 - Ā(20)\nŪ = 1 - U\nŪ(20) = U"
+    assert ms.check(model(chain), work).verdicts == ["correct"] * 3 + ["wrong"]
 
 
 def test_a_total_over_a_few_steps_is_a_plain_sum():
