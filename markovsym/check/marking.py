@@ -15,7 +15,7 @@ from ..model.chain import Chain
 from ..notation.build import number
 from ..notation.printer import unicode
 from ..notation.tree import ZERO, At, Expr, Quantity, Sym
-from ..notation.walk import free_names, nodes
+from ..notation.walk import free_names, has_quantity
 from .diagnosis.explanation import diagnose, explain, in_their_names, on_definition
 from .diagnosis.slips import Slip
 from .following.blame import History
@@ -140,7 +140,7 @@ class _Marker:
                 raise InputError("There is no = here.", "Write an equation, such as P1 + P2 = 1.")
             self._open = OpenChain(sides)
             return None
-        about_model = any(isinstance(node, Quantity) for side in sides for node in nodes(side))
+        about_model = any(map(has_quantity, sides))
         if not (about_model or statement.continues):
             if isinstance(sides[0], Sym) and sides[0].name in self._vocabulary.variables:
                 if sides[0].name == self._examiner.chain.clock and set(signs) <= {"=", "≈"}:

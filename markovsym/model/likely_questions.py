@@ -10,7 +10,7 @@ from ..notation.build import div, mul, number
 from ..notation.printer import plain
 from ..notation.quantities import MEAN, NEEDS_TIME, QUANTITIES, SPELLINGS, TAKES_TIME, WORDS
 from ..notation.tree import Expr, Mul, Quantity, States
-from ..notation.walk import free_names, has_quantity, nodes, rewrite
+from ..notation.walk import free_names, has_quantity, nodes, quantities_in, rewrite
 from .chain import Chain
 from .customary import in_our_words, own_names, read_quantity, state_called
 from .spelling import closest
@@ -251,7 +251,7 @@ def _scaled(
         expr = read_quantity(asked, chain)
     except MarkovsymError:
         return None
-    powers = {q.measure.power_of_time for q in nodes(expr) if isinstance(q, Quantity)}
+    powers = {q.measure.power_of_time for q in quantities_in(expr)}
     if len(powers) != 1 or any(map(unit_named, free_names(expr) - own_names(chain))):
         return None
     power, over, under = (

@@ -33,7 +33,7 @@ from ..notation.tree import (
     States,
     Sym,
 )
-from ..notation.walk import free_names, nodes, quantities_in, substitute
+from ..notation.walk import free_names, has_quantity, quantities_in, substitute
 from .changing_rates import ChangingRates, Stepwise, Varying
 from .constant_rates import Instance, Rows, key_of
 from .lifetime import Life
@@ -94,7 +94,7 @@ class Oracle(Evaluator):
         ).answer()
 
     def mentions(self, expr: Expr, name: str) -> bool:
-        modelled = name in self._parameters and any(isinstance(n, Quantity) for n in nodes(expr))
+        modelled = name in self._parameters and has_quantity(expr)
         return modelled or super().mentions(expr, name)
 
     def landmarks(self, node: Integral, upper: Value, scope: SymbolValues) -> Sequence[Value]:

@@ -209,7 +209,7 @@ class _Builder:
         per, time = (f" (per {unit})", f" ({unit})") if unit else ("", "")
         names = ["Availability A", "Unavailability U", f"MTTF{time}"]
         # Whether failures recur depends on the values, unless no arrow leads back up.
-        if any(source in chain.down and target not in chain.down for source, target in chain.rates):
+        if chain.has_repair:
             names += [f"Frequency f{per}", f"MUT{time}", f"MDT{time}", f"MTBF{time}"]
         return names
 

@@ -12,7 +12,7 @@ from ...algebra.balls_arithmetic import Value
 from ...algebra.precision import working_precision
 from ...errors import MarkovsymError
 from ...notation.tree import ZERO, Expr, Num, Quantity
-from ...notation.walk import nodes
+from ...notation.walk import quantities_in
 from ...numeric.lines import Definitions, Meaning
 from ...numeric.points import Point
 from ..judging.rounding import interval
@@ -75,7 +75,7 @@ class Probe(Meaning):
             certain = node.name in ("A", "R") and isinstance(value, fmpq) and value == 1
             return certain or (value is not None and ops.is_zero(value))
 
-        found = (node for side in sides for node in nodes(side) if isinstance(node, Quantity))
+        found = (node for side in sides for node in quantities_in(side))
         return [is_trivial(node) for node in found if node.at != ZERO]
 
     def slack(self, left: Expr, right: Expr) -> float:

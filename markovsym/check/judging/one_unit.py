@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from ...notation import build
 from ...notation.names import split
 from ...notation.tree import ONE, Call, Div, Expr, Quantity, Sym
-from ...notation.walk import nodes, rewrite
+from ...notation.walk import quantities_in, rewrite
 from ..reading.own_names import names_the_system
 from ..reading.statements import Statement
 from .examiner import Examiner
@@ -61,7 +61,7 @@ def unit_for(examiner: Examiner, links: Sequence[Link]) -> UnitRates | None:
     """The unit of which all the links are true."""
     if len(examiner.chain.up) < 2 and len(examiner.chain.states) < 3:
         return None
-    given = {node.name for node in nodes(links[0].head) if isinstance(node, Quantity)}
+    given = {quantity.name for quantity in quantities_in(links[0].head)}
     given |= {"MDT"} if "MTTF" in given else set()
     for failure, repair in islice(_rates(examiner), _MOST_UNITS if given else 0):
         claims = ([_of_unit(side, failure, repair) for side in link.claim] for link in links)

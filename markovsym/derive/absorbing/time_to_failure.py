@@ -132,5 +132,5 @@ def variance(work: Workspace, quantity: Quantity) -> Found:
             "The mean square of the time to failure comes from the slope of the transform:"
         )
         integral = over_all_time(space, mul(weight, survival))
-        exponential.show_variance(work, square, integral, *sides[: 1 + work.page.full])
+        exponential.show_variance(work, square, found, integral, *sides[: 1 + work.page.full])
     return found

@@ -125,6 +125,7 @@ def variance(work: Workspace) -> Found:
     """Where `mean_life` applies, and no pole is repeated."""
     mean, areas = work.derive(MTTF).fraction, _areas(_reliability(work)[1].expansion or {}, 2)
     square, rate, two = work.ring.sum(areas), work.names.local(*"abrx"), build.number(2)
+    found = Found(rational=square - mean**2, writer=work.page.write)
     pair = _for_ever(mul(two, T, build.exp(neg(mul(rate, T))))), div(two, power(rate, 2))
     with work.page.step("variance", "The variance of the time to failure"):
         work.page.say(
@@ -132,11 +133,11 @@ def variance(work: Workspace) -> Found:
             "with {}:",
             *(mul(two, T, RELIABILITY), Inline(pair[0], "=", pair[1])),
         )
-        show_variance(work, square, _for_ever(mul(two, T, RELIABILITY)), _added(areas))
-    return Found(rational=square - mean**2, writer=work.page.write)
+        show_variance(work, square, found, _for_ever(mul(two, T, RELIABILITY)), _added(areas))
+    return found
 
 
-def show_variance(work: Workspace, square: Rational, *working: Expr) -> None:
+def show_variance(work: Workspace, square: Rational, found: Found, *working: Expr) -> None:
     """Adds to the open step the way to the mean square, and from there to the variance."""
     mean = work.derive(MTTF).fraction
     sides: list[Expr] = []
@@ -147,7 +148,7 @@ def show_variance(work: Workspace, square: Rational, *working: Expr) -> None:
     else:
         work.page.show(*working)
     work.page.say("The variance is the mean square less the square of the mean:")
-    work.page.state(VARIANCE, sides, Found(rational=square - mean**2, writer=work.page.write))
+    work.page.state(VARIANCE, sides, found)
 
 
 def _a_step_earlier(work: Workspace, summed: StateSum) -> Expansion:
