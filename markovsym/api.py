@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from . import limits
 from .derivation.document import Answer, Detail, Document
+from .derivation.style import Style
 from .derive.document import derive
 from .errors import InputError
 from .formats.load import load
@@ -36,9 +38,15 @@ class Solution(Mapping[str, Any]):
     in symbols, and `value` the number.
     """
 
-    def __init__(self, model: Model, quantities: tuple[str, ...], options: dict[str, Any]) -> None:
+    def __init__(
+        self,
+        model: Model,
+        quantities: tuple[str, ...],
+        options: dict[str, Any],
+        style: Style | None = None,
+    ) -> None:
         self._model, self._quantities, self._options = model, quantities, options
-        self._document = derive(model.chain, quantities, **options)
+        self._document = replace(derive(model.chain, quantities, **options), style=style or Style())
 
     @property
     def model(self) -> Model:
@@ -95,7 +103,8 @@ class Solution(Mapping[str, Any]):
 
     def subs(self, values: Mapping[Any, Any]) -> Solution:
         """A new solution, with these values put in as a worked step."""
-        return Solution(self._model.with_values(values), self._quantities, self._options)
+        model = self._model.with_values(values)
+        return Solution(model, self._quantities, self._options, self._document.style)
 
     def verify(self) -> Verification:
         """Tests every equation numerically. The result is true if all hold, and lists the rest."""
@@ -138,15 +147,17 @@ class Solution(Mapping[str, Any]):
 def solve(
     model: Model | str | os.PathLike[str],
     *quantities: str,
-    method: str | None = None,
+    method: str | Sequence[str] | None = None,
     detail: Detail | None = None,
     numeric: bool = False,
     digits: int = 4,
+    style: str | os.PathLike[str] | Mapping[str, Any] | None = None,
 ) -> Solution:
     """Derives the quantities step by step; without any, those of the model's `find` line.
 
     `model` may also be a path, or the name of a bundled example. `detail` is "answer", "brief" or
-    "full". `numeric` puts the values in before deriving.
+    "full". `numeric` puts the values in before deriving. Several methods are shown one after
+    another. `style` is the path of a style file, or a mapping with its keys.
     """
     if isinstance(model, str | os.PathLike):
         model = load(model)
@@ -162,4 +173,13 @@ def solve(
     for quantity in finds:
         check_quantity(quantity, model.chain, None)
     warn_of(doubt for quantity in finds for doubt in doubts_about(quantity, model.chain))
-    return Solution(model, finds, options)
+    return Solution(model, finds, options, None if style is None else _style(style))
+
+
+def _style(style: str | os.PathLike[str] | Mapping[str, Any]) -> Style:
+    from .formats.style import read_style
+
+    if not isinstance(style, str | os.PathLike | Mapping):
+        cause = f"A style is a path or a mapping, not {type(style).__name__}."
+        raise InputError(cause, 'Write style={"author": "A. Name"}.')
+    return read_style(None, style) if isinstance(style, Mapping) else read_style(style)

@@ -6,7 +6,7 @@ import os
 import stat
 from contextlib import suppress
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, cast
 
 from .errors import InputError, Place
 
@@ -73,6 +73,11 @@ def written(subject: object, kind: Content, format: str, **layout: Any) -> str |
     """The contents of a file."""
     if format == "pdf":
         subject = written(subject, kind, "latex")
+    style = getattr(subject, "style", None)
+    if style and (style.notation or not style.plots) and format != "json":
+        from .render.style import restyled
+
+        subject = restyled(cast("Document", subject))
     row = formats(kind)[format]
     options = {name: value for name, value in layout.items() if name in row.options.split()}
     return resolve_name(f"{__package__}.{row.writer}")(subject, **options)

@@ -92,7 +92,11 @@ def typeset(request, tmp_path):
         assert ended.returncode == 0, log[-2000:]
         return Typeset(tmp_path / "typeset.pdf", log)
 
-    return compile_once
+    def compile_settled(source, engine="pdflatex"):
+        first = compile_once(source, engine)
+        return compile_once(source, engine) if "undefined references" in first.log else first
+
+    return compile_settled
 
 
 # Not for the session: Playwright keeps an event loop running, which other tests would trip over.

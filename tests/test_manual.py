@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import markovsym as ms
-from markovsym.derive.methods import METHODS
+from markovsym.model.asks import METHODS
 from markovsym.notation.printer import plain
 from markovsym.notation.quantities import QUANTITIES, WORDS
 from tests.formulas import assert_same

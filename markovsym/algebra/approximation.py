@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from math import factorial
+from math import factorial, log10
 
 from flint import acb, arb, fmpq_poly
 
@@ -14,7 +14,7 @@ from ..notation.tree import IMAGINARY, ZERO, Expr, N, Neg, Sym
 from .balls import evaluate
 from .digits import decimal, decimal_of, to_float
 from .inversion import growth, in_order, mode
-from .partial_fractions import Expansion, Pole, poles_of
+from .partial_fractions import Expansion, Pole
 from .precision import working_precision
 from .rational import ROOT_SYMBOL, Rational
 from .signs import is_closed
@@ -22,8 +22,9 @@ from .writing import write, write_sum
 
 _SPARE_BITS = 768
 _MOST_TERMS = 64
-# Larger constants cancel one another, and their first digits say nothing about the sum.
+# Larger constants cancel one another, so that they need more digits than their sum.
 _LARGEST_CONSTANT = 1000
+_MOST_GUARD_DIGITS = 10
 
 
 def _precision(digits: int) -> int:
@@ -49,14 +50,21 @@ def _roots(pole: Pole) -> list[acb]:
     return sorted(roots, key=lambda root: -float(root.real))
 
 
-def decimal_roots(polynomial: Rational, digits: int) -> list[Expr]:
-    """All the roots of a polynomial with rational coefficients, slowest first."""
-    found = []
-    with working_precision(_precision(digits)):
-        for root in (root for pole in poles_of(polynomial**-1) for root in _roots(pole)):
-            real, offset = _decimal(root.real, digits), mul(_decimal(root.imag, digits), IMAGINARY)
-            found += [real] if root.imag == 0 else [add(real, offset), add(real, neg(offset))]
-    return found
+def _complex_decimal(ball: acb, digits: int) -> Expr:
+    return add(_decimal(ball.real, digits), mul(_decimal(ball.imag, digits), IMAGINARY))
+
+
+def roots_with_constants(pole: Pole, constant: Rational, digits: int) -> list[tuple[Expr, Expr]]:
+    """Each root of a pole with rational coefficients, slowest first, and the constant there."""
+    precision, written = _precision(digits), write(constant)
+    with working_precision(precision):
+        upper = _roots(pole)
+        roots = [z for root in upper for z in ([root, root.conjugate()][: 2 - (root.imag == 0)])]
+        values = (acb(evaluate(written, {ROOT_SYMBOL.name: root}, precision)) for root in roots)
+        return [
+            (_complex_decimal(root, digits), _complex_decimal(value, digits))
+            for root, value in zip(roots, values, strict=True)
+        ]
 
 
 def _irrational_terms(
@@ -102,7 +110,7 @@ def _terms(expansion: Expansion, clock: Sym, digits: int) -> Iterator[tuple[floa
 
 
 def approximate_inverse(expansion: Expansion, clock: Sym, digits: int) -> Expr | None:
-    """None while a symbol remains, and where a few digits would mislead or not fit."""
+    """None while a symbol remains, and where the digits would not fit."""
     for pole, residues in expansion.items():
         if not all(map(is_closed, [*residues, *pole.coefficients])):
             return None
@@ -113,8 +121,11 @@ def approximate_inverse(expansion: Expansion, clock: Sym, digits: int) -> Expr |
     try:
         with working_precision(_precision(digits)):
             terms = list(_terms(expansion, clock, digits))
+            largest = max((size for size, _ in terms), default=0)
+            if largest > 10**_MOST_GUARD_DIGITS:
+                return None
+            if largest > _LARGEST_CONSTANT:
+                terms = list(_terms(expansion, clock, digits + int(log10(largest))))
     except LimitError:
-        return None
-    if any(size > _LARGEST_CONSTANT for size, _ in terms):
         return None
     return write_sum([term for _, term in terms])

@@ -53,7 +53,7 @@ def quadratic_formula(pole: Pole, which: int) -> Expr:
         offset = mul(IMAGINARY, root_times(ring.one, -pole.spread))
         return build.bracketed_sum([write(pole.centre), offset if which > 0 else neg(offset)])
     parts = [write(pole.centre * 2), root_times(ring.number(which), pole.spread * 4)]
-    if not pole.centre or (is_closed(pole.spread) and (pole.centre * 2).coefficient.q != 1):
+    if not pole.centre or (is_closed(pole.spread) and pole.centre.coefficient.q != 2):
         return add(write(pole.centre), root_times(ring.number(which), pole.spread))
     return div(add(*parts), build.number(2))
 

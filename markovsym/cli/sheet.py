@@ -14,7 +14,7 @@ import typer
 from .. import limits
 from ..errors import InputError, LimitError, Place, Problem
 from ..output import extensions, formats
-from . import common
+from . import common, style
 from .messages import report
 
 MOST_VARIANTS = 500
@@ -52,6 +52,14 @@ def command(
     numeric: Annotated[
         bool, typer.Option("--numeric", help="Put the values in before deriving.")
     ] = False,
+    style_file: style.File = None,
+    author: style.Author = None,
+    course: style.Course = None,
+    date: style.Date = None,
+    paper: style.Paper = None,
+    preamble: style.Preamble = None,
+    notation: style.Notation = None,
+    plots: style.Plots = None,
     timeout: Annotated[
         float,
         typer.Option("--timeout", metavar="S", help="The limit in seconds, for each variant."),
@@ -77,12 +85,14 @@ def command(
     chosen = [common.chosen("--format", f, formats("sheet")) for f in format or ("latex", "html")]
     detail = detail and common.chosen("--detail", detail, ("answer", "brief", "full"))
     sources = [common.model_source(model) for model in models]
+    byline = {"author": author, "course": course, "date": date}
     order = {
         "variants": variants,
         "seed": seed,
         "title": " ".join(title.split()),
         "formats": list(dict.fromkeys(chosen)),
         "percent": tolerance,
+        "style": style.style_of(style_file, preamble, notation, paper=paper, plots=plots, **byline),
     }
     working = {"detail": detail, "numeric": numeric}
     seconds = timeout * variants if timeout > 0 else timeout
@@ -115,8 +125,8 @@ def _check_folder(folder: Path, models: list[str]) -> None:
 def _made(
     sources: list[common.ModelSource], order: dict[str, Any], working: dict[str, Any]
 ) -> tuple[dict[str, str | bytes], list[Problem]]:
+    from ..derive.document import Working
     from ..sheets.files import SheetOptions, sheet_files
-    from ..sheets.papers import Working
 
     chains = [source.load().chain for source in sources]
     return sheet_files(chains, SheetOptions(**order, working=Working(**working)))

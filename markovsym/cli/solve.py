@@ -5,16 +5,17 @@ from __future__ import annotations
 import re
 import shlex
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 import typer
 
 from .. import limits
+from ..derivation.style import Style
 from ..errors import InputError, LimitError
 from ..notation.quantities import QUANTITIES, WORDS
 from ..output import extensions, written
-from . import common
+from . import common, style
 
 _DETAILS = ("answer", "brief", "full")
 _FIND = (
@@ -23,7 +24,8 @@ _FIND = (
 )
 _METHOD = (
     "cramer, substitution, inverse, stpm, limit, birth-death, product, laplace, "
-    "integrating-factor, recursion or tree. Default: what suits the chain."
+    "integrating-factor, recursion or tree. Repeat it to compare methods. Default: what suits "
+    "the chain."
 )
 EPILOG = (
     "\b\nQuantities, with A and B for states, and (s) for the Laplace transform:\n"
@@ -37,12 +39,13 @@ EPILOG = (
 @dataclass(frozen=True)
 class _SolveOptions:
     finds: tuple[str, ...]
-    method: str | None
+    methods: tuple[str, ...]
     detail: Any
     numeric: bool
     digits: int
     format: str
     layout: dict[str, Any]
+    style: Style
 
 
 def command(
@@ -50,7 +53,7 @@ def command(
     model: common.ModelArgument,
     find: Annotated[list[str] | None, typer.Option("--find", metavar="Q", help=_FIND)] = None,
     settings: common.Settings = None,
-    method: Annotated[str | None, typer.Option("--method", metavar="M", help=_METHOD)] = None,
+    method: Annotated[list[str] | None, typer.Option("--method", metavar="M", help=_METHOD)] = None,
     numeric: Annotated[
         bool, typer.Option("--numeric", help="Put the values in before deriving.")
     ] = False,
@@ -74,6 +77,14 @@ def command(
     start: common.Start = None,
     time: common.Time = None,
     rescale: common.Rescale = False,
+    style_file: style.File = None,
+    author: style.Author = None,
+    course: style.Course = None,
+    date: style.Date = None,
+    paper: style.Paper = None,
+    preamble: style.Preamble = None,
+    notation: style.Notation = None,
+    plots: style.Plots = None,
     timeout: common.Timeout = limits.SECONDS,
 ) -> None:
     """Derive quantities of a model, step by step.
@@ -92,10 +103,15 @@ def command(
     if fragment and format != "latex":
         raise InputError("--fragment is for LaTeX.", "Use it with --format latex or -o FILE.tex.")
     _check_digits(digits)
-    common.check_output(output, model)
+    common.check_output(output, model, *filter(None, [style_file, preamble]))
+    byline = {"author": author, "course": course, "date": date}
+    look = style.style_of(style_file, preamble, notation, paper=paper, plots=plots, **byline)
     layout = {"fragment": fragment, **common.terminal_layout(format, output)}
     detail = None if detail is None else common.chosen("--detail", detail, _DETAILS)
-    request = _SolveOptions(tuple(find or ()), method, detail, numeric, digits, format, layout)
+    methods = tuple(filter(None, method or ()))
+    request = _SolveOptions(
+        tuple(find or ()), methods, detail, numeric, digits, format, layout, look
+    )
     source = common.model_source(
         model, settings, up=up, down=down, start=start, time=time, rescale=rescale
     )
@@ -119,10 +135,10 @@ def _check_digits(digits: int) -> None:
 
 def _solved(source: common.ModelSource, request: _SolveOptions) -> str | bytes:
     from ..derive.document import derive
-    from ..derive.methods import METHODS
     from ..formats.settings import split_finds
+    from ..model.asks import METHODS
 
-    method = request.method and common.chosen("--method", request.method, METHODS)
+    methods = [common.chosen("--method", method, METHODS) for method in request.methods]
     finds = split_finds(request.finds)
     in_the_text = request.format == "text" and request.detail != "answer"
     chain = source.load(finds, notes=not in_the_text).chain
@@ -131,10 +147,12 @@ def _solved(source: common.ModelSource, request: _SolveOptions) -> str | bytes:
     document = derive(
         chain,
         finds,
-        method=method,
+        method=methods,
         detail=request.detail,
         numeric=request.numeric,
         digits=request.digits,
     )
     limits.progress("laying the solution out")
-    return written(document, "solution", request.format, **request.layout)
+    return written(
+        replace(document, style=request.style), "solution", request.format, **request.layout
+    )

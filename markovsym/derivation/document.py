@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
 from ..notation.tree import Expr
 from .marks import MarkedWork
 from .steps import Equation, Step, Table
+from .style import Style
 
 Detail = Literal["answer", "brief", "full"]
 
@@ -49,6 +50,7 @@ class Document:
     answers: dict[str, Answer]
     detail: Detail = "full"
     marked: Sequence[MarkedWork] = ()  # in the report of a check, whose steps are then its tables
+    style: Style = field(default_factory=Style)
 
     def walk(self) -> Iterator[Step]:
         for step in self.steps:
@@ -61,6 +63,10 @@ class Document:
 
     @property
     def claims(self) -> list[Equation]:
-        """All that can be tested: the displayed equations, and what the tables assert."""
+        """All that can be tested: the displayed equations, and what tables and steps assert."""
         tables = [b for step in self.walk() for b in step.blocks if isinstance(b, Table)]
-        return self.equations + [claim for table in tables for claim in table.claims]
+        return [
+            *self.equations,
+            *(claim for table in tables for claim in table.claims),
+            *(claim for step in self.walk() for claim in (*step.claims, *step.roundings)),
+        ]

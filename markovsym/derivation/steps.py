@@ -12,7 +12,7 @@ from .figures import Figure
 Sign = Literal["=", "≈", "≠", "<", ">", "≤", "≥"]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Equation:
     """A displayed, numbered chain `a = b ≈ c`: a claim about the model that can be tested."""
 
@@ -23,6 +23,9 @@ class Equation:
     defines: bool = False
     at_values: bool = False  # claimed only at the model's values, not for all parameters
     result: bool = False  # an answer, which renderers box
+    name: str = ""  # the user's own for that answer
+    unit: str = ""  # of the last side
+    exact: Equation | None = None  # the line before its long numbers were rounded for print
 
 
 @dataclass(frozen=True)
@@ -56,14 +59,30 @@ class Table:
 Block = Text | Equation | Table | Figure
 
 
+@dataclass(frozen=True, eq=False)
+class Section:
+    """The problem, or one thing asked: the heading under which a run of steps is printed."""
+
+    title: Text
+    letter: str = ""
+    wording: Text | None = None  # the question as it was put
+
+
 @dataclass
 class Step:
-    """One thing done, with a stable `kind`. Its blocks are read first, then its own steps."""
+    """One thing done, with a stable `kind`. Its blocks are read first, then its own steps.
+
+    In a section it is a paragraph, which its title opens where `title_needed`.
+    """
 
     kind: str
     title: Text
     blocks: list[Block] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
+    section: Section | None = None
+    title_needed: bool = True
+    claims: list[Equation] = field(default_factory=list)  # verified, but not printed
+    roundings: list[Equation] = field(default_factory=list)  # each exact number ≈ the one printed
 
     @property
     def equations(self) -> list[Equation]:

@@ -11,11 +11,11 @@ from ..notation.tree import Call, Expr, Quantity
 from . import refusals
 from .expressions import derive_expression, is_part, parts_of
 from .found import Found
-from .routes import Route, derivations
+from .routes import derivations, route_for
 from .workspace import Workspace
 
 
-def dispatch(route: Route, work: Workspace, expr: Expr, label: Expr | None) -> Found:
+def dispatch(work: Workspace, expr: Expr, label: Expr | None) -> Found:
     """Derivations come here by `work.derive`, which asks only once for each expression."""
     if label is not None or not is_part(expr):
         return derive_expression(work, expr, label)
@@ -29,14 +29,14 @@ def dispatch(route: Route, work: Workspace, expr: Expr, label: Expr | None) -> F
             cause = f"The time in {plain(expr)} has no exact value."
             raise InputError(cause, "Give it as a number.")
         expr = replace(expr, at=work.names.spelled_out(moment))
-    return _quantity(work, route, expr)
+    return _quantity(work, expr)
 
 
 @once
-def _quantity(work: Workspace, route: Route, quantity: Quantity) -> Found:
+def _quantity(work: Workspace, quantity: Quantity) -> Found:
     refusals.check_argument(work, quantity)
     refusals.check_failure(work, quantity)
-    for derivation in derivations(route, quantity):
+    for derivation in derivations(route_for(work.chain, work.method.name), quantity):
         if found := derivation(work, quantity):
             return found
     raise AssertionError(f"No row of the route takes {plain(quantity)}.")

@@ -143,8 +143,9 @@ def derive_expression(work: Workspace, expr: Expr, label: Expr | None) -> Found:
         if each.written == INFINITY:
             cause = f"{plain(part)} is infinite, so {plain(label or expr)} has no value."
             raise InputError(cause, f"Ask for {plain(part)} alone to see why.")
+    deferred = label is None and work.is_deferred(expr)
     if any(each.ball for each in found.values()):
-        return _as_number(work, expr, found)
+        return replace(_as_number(work, expr, found), working=expr, deferred=deferred)
     put_in = work.valued(rewrite(expr, lambda node: found[node].expr if node in found else None))
     try:
         result = _combined(work, expr, found, put_in)
@@ -153,6 +154,8 @@ def derive_expression(work: Workspace, expr: Expr, label: Expr | None) -> Found:
         raise InputError(cause, "Ask for its parts one by one.") from None
     result.working = expr
     result.gaps = result.gaps or tuple(gap for each in found.values() for gap in each.gaps)
+    if deferred:
+        return replace(result, deferred=True)
     with work.page.step("expression", "The value of {}", label or expr):
         work.page.say("Put in the results above:")
         scaled = isinstance(expr, Mul) and len(found) == 1

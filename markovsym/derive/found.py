@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from ..algebra.partial_fractions import Expansion
 from ..algebra.rational import Rational
 from ..algebra.writing import write
-from ..notation.tree import INFINITY, Expr, Num
+from ..notation.tree import INFINITY, Expr, Num, Quantity
 from ..notation.walk import nodes, size
 from .writing.room import MOST_TERMS_PRINTED, bulk
 
@@ -37,7 +37,10 @@ class Found:
     working: Expr | None = None  # easier to put numbers into; it may hold other quantities
     expansion: Expansion | None = None  # the poles that a function of time was built from
     gaps: tuple[Rational, ...] = ()  # the differences of poles that it divides by
-    approximate: Callable[[], Expr | None] | None = None  # the function with decimal constants
+    approximate: Callable[[int], Expr | None] | None = None  # the function, to so many digits
+    by_terms: Expr | None = None  # a mean of exponentials, in the form that loses fewest digits
+    deferred: bool = False  # it has no line yet, as that is written with the values in
+    function: Quantity | None = None  # of time, whose value at one time it then is
     writer: Callable[[Rational], Expr] = write  # a workspace's own uses its abbreviations
 
     @property

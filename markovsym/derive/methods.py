@@ -1,47 +1,36 @@
-"""The methods that can be asked for, and what each derives."""
+"""The method that was asked for, and why it may not apply."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..errors import InputError, Place
+from ..model.asks import METHODS
 from ..model.chain import Chain
 from ..notation.tree import INFINITY
 from ..notation.walk import quantities_in
 from .questions import Question
 
-_LIMITING = "limiting probabilities"
-_EQUATIONS = "limiting probabilities, transforms and mean times"
-_STEPS = "a discrete chain's probabilities at a given step"
-METHODS = {
-    "cramer": _EQUATIONS,
-    "substitution": _EQUATIONS,
-    "inverse": "limiting probabilities and mean times",
-    "stpm": _LIMITING,
-    "limit": _LIMITING,
-    "birth-death": _LIMITING,
-    "product": "the probabilities of independent units",
-    "laplace": "functions of time and mean times",
-    "integrating-factor": "functions of time and MTTF for a chain without cycles",
-    "recursion": _STEPS,
-    "tree": _STEPS,
-}
-
 
 @dataclass
 class MethodChoice:
-    """The method that the user asked for, if any, and what came of it."""
+    """The method that the user asked for in the part at hand, if any, and what came of it."""
 
     name: str | None
-    used: bool = False
+    used: set[str] = field(default_factory=set)  # anywhere in the solution
+    took_part: bool = False  # since `begin`
     objection: InputError | None = None  # why it did not suit a quantity
+
+    def begin(self) -> None:
+        self.took_part = False
 
     def chosen(self, *methods: str) -> str | None:
         """Its name, if it is one of these; it then counts as used."""
-        if self.name not in methods:
+        if self.name is None or self.name not in methods:
             return None
-        self.used = True
+        self.used.add(self.name)
+        self.took_part = True
         return self.name
 
 
@@ -67,7 +56,8 @@ def does_not_apply(
     if first and (other == method or not applies(first.key, other)):
         suited = None
     return InputError(
-        f"The method {method} does not apply to what is asked: it derives {METHODS[method]}.",
+        f"The method {method} does not apply to what is asked: it derives "
+        f"{METHODS[method].derives}.",
         f"For {first.key} use {suited}, or leave the method out."
         if first and suited
         else "Leave the method out.",

@@ -1,62 +1,87 @@
-"""The first step of every solution: the model as it was understood."""
+"""The opening of every solution: the problem, what its states and symbols mean, and the diagram."""
 
 from __future__ import annotations
 
-from ..derivation.steps import Inline, Table, paragraph, text
+from collections.abc import Iterator
+
+from ..derivation.figures import Diagram
+from ..derivation.steps import Block, Cell, Inline, Section, Table, Text, paragraph, text
 from ..model.chain import Chain
 from ..notation.tree import ONE, Label, Sym
 from .conditions import changes
 from .equations.state_equations import initial_values
 from .figures import state_diagram
+from .placeholders import DIAGRAM, in_words
 from .workspace import Workspace
 from .writing.labels import counted, listed, named
+from .writing.units import unit_sentence
 
 _MOST_ARROWS = 40
 _MOST_VALUES_INLINE = 12
 
 
-def _states(work: Workspace) -> None:
-    chain = work.chain
-    kind = text(
-        "The chain has {} and moves in steps."
-        if chain.discrete
-        else "The chain has {} and is in continuous time.",
-        counted(len(chain.states), "state", "one"),
-    )
-    if list(chain.start.values()) == [ONE]:
-        start = text("It starts in {}.", named(list(chain.start)))
-    else:
-        space = work.solver.space
-        start = text(
-            "It starts with {}.", listed(initial_values(space, space.members(chain.start)))
-        )
-    down = [state for state in chain.states if state in chain.down]
-    failing = text("The system is down in {}.", named(down)) if down and not chain.system else None
-    work.page.add(paragraph(kind, start, failing))
+def state_meanings(chain: Chain) -> list[Table]:
+    meanings = {gloss.name: gloss.meaning for gloss in chain.exercise.states}
+    if not meanings:
+        return []
+    states = [s for s in chain.states if s in meanings or len(chain.states) <= _MOST_ARROWS]
+    rows = [(Label(s), meanings.get(s, ""), "down" if s in chain.down else "up") for s in states]
+    columns = 3 if chain.down else 2
+    return [Table(("State", "Meaning", "System")[:columns], tuple(r[:columns] for r in rows))]
 
 
-def _transitions(work: Workspace) -> None:
-    chain = work.chain
+def symbol_meanings(chain: Chain, with_values: bool = True) -> list[Table]:
+    meanings = {gloss.name: gloss.meaning for gloss in chain.exercise.parameters}
+    values = chain.values if with_values else {}
+    if not meanings and len(values) <= _MOST_VALUES_INLINE:
+        return []
+    names = list(dict.fromkeys([*meanings, *values]))
+    columns: dict[str, list[Cell]] = {"Symbol": list(map(Sym, names))}
+    if meanings:
+        columns["Meaning"] = [meanings.get(name, "") for name in names]
+    if values:
+        columns["Value"] = [values.get(name, "") for name in names]
+    return [Table(tuple(columns), tuple(zip(*columns.values(), strict=True)))]
+
+
+def transitions(chain: Chain) -> Iterator[Block]:
+    """The diagram, or else a table of its arrows."""
     figure = state_diagram(chain)
-    work.page.add(figure)
-    if not hasattr(figure, "edges") and len(chain.rates) <= _MOST_ARROWS:
+    if isinstance(figure, Diagram) or not 0 < len(chain.rates) <= _MOST_ARROWS:
+        yield figure
+    else:
         rows = tuple((Label(a), Label(b), rate) for (a, b), rate in chain.rates.items())
-        work.page.add(Table(("From", "To", "Probability" if chain.discrete else "Rate"), rows))
+        yield Table(("From", "To", "Probability" if chain.discrete else "Rate"), rows)
 
 
 def values_of(chain: Chain) -> list[Inline]:
     return [Inline(Sym(name), "=", value) for name, value in chain.values.items()]
 
 
-def say_values(work: Workspace, inline: str, before_table: str) -> None:
-    values = values_of(work.chain)
-    if len(values) <= _MOST_VALUES_INLINE:
-        work.page.say(inline, listed(values))
+def _start_and_failure(work: Workspace) -> Iterator[Text]:
+    chain = work.chain
+    yield text(
+        "The chain has {} and moves in steps."
+        if chain.discrete
+        else "The chain has {} and is in continuous time.",
+        counted(len(chain.states), "state", "one"),
+    )
+    if list(chain.start.values()) == [ONE]:
+        yield text("It starts in {}.", named(list(chain.start)))
     else:
-        work.page.say(before_table)
-        work.page.add(
-            Table(("Parameter", "Value"), tuple((each.left, each.right) for each in values))
-        )
+        space = work.solver.space
+        yield text("It starts with {}.", listed(initial_values(space, space.members(chain.start))))
+    if chain.down and not (chain.system or chain.exercise.states):
+        yield text("The system is down in {}.", named([s for s in chain.states if s in chain.down]))
+
+
+def _values(chain: Chain) -> Iterator[Text]:
+    if chain.values and not symbol_meanings(chain):
+        words = "The values are {}." if len(chain.values) > 1 else "The value is {}."
+        yield text(words, listed(values_of(chain)))
+    for name, (typed, arithmetic) in chain.conversions.items():
+        converted = Inline(Sym(name), "=", arithmetic)
+        yield text("{} was given as {}, which in this unit is {}.", Sym(name), typed, converted)
 
 
 def _say_changes(work: Workspace) -> None:
@@ -74,29 +99,26 @@ def _say_changes(work: Workspace) -> None:
         )
 
 
-def describe_model(work: Workspace) -> None:
-    chain = work.chain
-    if not work.page.showing:
+def state_problem(work: Workspace, drawn: bool) -> None:
+    """The diagram is not `drawn` here where a part asks for it."""
+    chain, page = work.chain, work.page
+    page.manuscript.section = Section(text("The problem"))
+    if not page.showing:
         return
-    with work.page.step("model", "The model"):
-        if chain.system:
-            from .components.description import describe
+    told = [each.text for each in chain.exercise.question if each.text.lower() != DIAGRAM]
+    blocks: list[Block] = [in_words(words, chain) for words in told]
+    if chain.system:
+        from .components.description import describe
 
-            for block in describe(chain):
-                work.page.add(block)
-        if chain.states:
-            _states(work)
-            _transitions(work)
-        for remark in chain.remarks:
-            work.page.say("{}", remark)
-        if chain.unit:
-            work.page.say("The unit of time is the {}.", chain.unit)
-        if chain.values:
-            inline = "The values are {}." if len(chain.values) > 1 else "The value is {}."
-            say_values(work, inline, "The values are these:")
-        for name, (typed, arithmetic) in chain.conversions.items():
-            converted = Inline(Sym(name), "=", arithmetic)
-            work.page.say(
-                "{} was given as {}, which in this unit is {}.", Sym(name), typed, converted
-            )
+        blocks += describe(chain)
+    blocks += [*state_meanings(chain), *symbol_meanings(chain)]
+    sentences = [*_start_and_failure(work)] if chain.states else []
+    sentences += [text("{}", remark) for remark in chain.remarks]
+    if (said := paragraph(*sentences, unit_sentence(chain), *_values(chain))).parts:
+        blocks.append(said)
+    if chain.states and drawn:
+        blocks += transitions(chain)
+    with page.step("model", "The model", title_needed=False):
+        for block in blocks:
+            page.add(block)
         _say_changes(work)

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from ..derivation.steps import Section, Text
 from ..errors import InputError, Place
+from ..model.asks import check_methods, taken_apart
 from ..model.chain import Chain
 from ..model.customary import in_our_words, own_names
+from ..model.exercise import DRAWING, FREE_TEXT, ExercisePart
 from ..model.likely_questions import cure_for
 from ..model.question_errors import read_or_advise
 from ..notation.build import of_states
@@ -26,12 +29,32 @@ class Question:
     place: Place | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Ask:
+    """One thing that is asked, which has a section of its own. A word may be many questions."""
+
+    typed: str  # without its method and its name
+    questions: tuple[Question, ...] = ()
+    word: str = ""
+    methods: tuple[str, ...] = ()
+    name: str = ""
+    place: Place | None = None
+    section: Section | None = None
+    part: ExercisePart | None = None
+    model_answer: tuple[Text, ...] = ()
+
+    @property
+    def is_drawing(self) -> bool:
+        return self.word == DRAWING
+
+
 @dataclass(frozen=True)
 class Request:
     chain: Chain
     asked: Sequence[Quantity]  # all that stand in the questions
     words: Collection[str]  # such as "classes" and "durations"
     digits: int
+    typed: Sequence[Expr] = ()  # the questions themselves
 
 
 def default_finds(chain: Chain) -> tuple[str, ...]:
@@ -87,22 +110,26 @@ def _no_quantity(chain: Chain, typed: str, place: Place | None) -> InputError:
     return InputError(f"'{typed}' is not a quantity.", cure, place)
 
 
-def questions(chain: Chain, finds: Sequence[str]) -> tuple[list[Question], list[str]]:
-    """The questions in the order asked, and the words among them."""
-    asked: dict[str, Question] = {}
-    words = []
-    for typed in map(str.strip, finds or chain.find or default_finds(chain)):
-        place = chain.places.get(("find", typed))
-        if (word := in_our_words(typed, chain).lower()) in WORDS:
-            words.append(word)
-            asked |= {q.key: q for q in _of_word(chain, word, typed, place) if q.key not in asked}
-            continue
-        expr = read_or_advise(typed, chain, place)
-        if not quantities_in(expr):
-            raise _no_quantity(chain, typed, place)
-        if isinstance(expr, Quantity) and expr.name == "f" and expr.at and not expr.of:
-            density = plain(Quantity("density", at=expr.at))
-            cure = f"For the density of the time to failure ask for '{density}', and else for f."
-            raise InputError("The frequency f does not depend on time.", cure, place)
-        asked.setdefault(typed, Question(typed, expr, place=place))
-    return list(asked.values()), words
+def ask_for(chain: Chain, text: str, place: Place | None, is_part: bool = False) -> Ask:
+    typed, methods, name = taken_apart(text)
+    check_methods(methods, place)
+    ask = Ask(typed, methods=methods, name=name, place=place)
+    word = in_our_words(typed, chain).lower()
+    if is_part and word in (DRAWING, FREE_TEXT):
+        return replace(ask, word=word)
+    if word in WORDS:
+        return replace(ask, questions=tuple(_of_word(chain, word, typed, place)), word=word)
+    expr = read_or_advise(typed, chain, place)
+    if not quantities_in(expr):
+        raise _no_quantity(chain, typed, place)
+    if isinstance(expr, Quantity) and expr.name == "f" and expr.at and not expr.of:
+        density = plain(Quantity("density", at=expr.at))
+        cure = f"For the density of the time to failure ask for '{density}', and else for f."
+        raise InputError("The frequency f does not depend on time.", cure, place)
+    return replace(ask, questions=(Question(typed, expr, place=place),))
+
+
+def asks_of(chain: Chain, finds: Sequence[str]) -> list[Ask]:
+    """In the order asked."""
+    texts = dict.fromkeys(map(str.strip, finds or chain.find or default_finds(chain)))
+    return [ask_for(chain, text, chain.places.get(("find", text))) for text in texts]

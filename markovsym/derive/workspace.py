@@ -8,17 +8,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, wraps
+from typing import Concatenate, ParamSpec, TypeVar
 
 from ..algebra.rational import Ring
 from ..memo import once
-from ..notation.tree import Expr, N, T
-from ..notation.walk import substitute
+from ..notation.tree import FUNCTIONS, Call, Expr, N, T
+from ..notation.walk import nodes, substitute
 from ..solving.solver import Solver
 from .found import Found
 from .methods import MethodChoice
 from .questions import Request
 from .writing.page import Page
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 
 
 @dataclass(eq=False)
@@ -28,6 +32,7 @@ class Workspace:
     page: Page
     dispatch: Callable[[Workspace, Expr, Expr | None], Found]
     values: Mapping[str, Expr]  # already put in; empty when deriving in symbols
+    first: Workspace | None = None  # that of the first method, where this is of another
 
     def __post_init__(self) -> None:
         self.chain, self.names = self.request.chain, self.page.names
@@ -43,9 +48,7 @@ class Workspace:
 
     @cached_property
     def solver(self) -> Solver:
-        solver = Solver(self.chain, self.values)
-        solver.ring.has_values = bool(self.chain.values) and not self.values
-        return solver
+        return _solver(self.request, tuple(self.values.items()))
 
     @property
     def ring(self) -> Ring:
@@ -57,7 +60,21 @@ class Workspace:
 
     def with_values(self, values: Mapping[str, Expr], silent: bool = False) -> Workspace:
         """Another, which starts afresh on a page of the same manuscript."""
-        return replace(self, values=values, page=Page(self.page.manuscript, bool(values), silent))
+        page = Page(self.page.manuscript, bool(values), silent)
+        return replace(self, values=values, page=page, first=None)
+
+    @once
+    def by_method(self, method: str) -> Workspace:
+        """Another on the same page, which shares the steps that belong to no method."""
+        return replace(self, method=MethodChoice(method, self.method.used), first=self)
+
+    def is_deferred(self, expr: Expr) -> bool:
+        """Whether it is a number of the question at hand, to be worked out with the values."""
+        question = self.page.manuscript.question
+        if not self.page.showing or self.chain.without_value(question):
+            return False
+        calls = (node.function for node in nodes(question) if isinstance(node, Call))
+        return all(name in FUNCTIONS for name in calls) and expr in nodes(question)
 
     @cached_property
     def at_values(self) -> Workspace:
@@ -67,6 +84,24 @@ class Workspace:
     @cached_property
     def silently(self) -> Workspace:
         """The same algebra, for results that need no steps."""
-        silent = self.with_values(self.values, silent=True)
-        silent.solver = self.solver
-        return silent
+        return self.with_values(self.values, silent=True)
+
+
+@once
+def _solver(request: Request, values: tuple[tuple[str, Expr], ...]) -> Solver:
+    solver = Solver(request.chain, dict(values))
+    solver.ring.has_values = bool(request.chain.values) and not values
+    return solver
+
+
+def for_all_methods(
+    function: Callable[Concatenate[Workspace, _Arguments], _Result],
+) -> Callable[Concatenate[Workspace, _Arguments], _Result]:
+    """Like `once`, for a step that a second method need not show again."""
+    kept = once(function)
+
+    @wraps(function)
+    def shared(work: Workspace, /, *args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
+        return kept(work.first or work, *args, **kwargs)
+
+    return shared

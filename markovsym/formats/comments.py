@@ -10,7 +10,10 @@ from ..errors import InputError
 from ..model.typed import read_name
 from .spans import ARROW, QUOTED, Span, unquoted
 
-PROSE = re.compile(r"\s*(?:title|question|part)\s*[:：]", re.IGNORECASE)
+PROSE = re.compile(
+    rf"\s*(?:title|question|part|answer|(?:state|parameter)\s(?:(?!{ARROW.pattern})[^:：#])*)\s*[:：]",
+    re.IGNORECASE,
+)
 _COMMENT = re.compile(rf"{QUOTED}|(#)")
 # In prose a hash is text, as in "Pump #2", unless it stands alone.
 _PROSE_COMMENT = re.compile(rf"{QUOTED}|((?<![^\s:])#(?!\S))")

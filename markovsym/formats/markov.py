@@ -228,6 +228,11 @@ class _ModelReader:
         known = [*self.keywords, *_LIFETIMES, *exercise.KEYWORDS]
         if named := _NAMED.fullmatch(head.text):
             return self.reward(named[1].lower(), head.cut(len(named[1])), body)
+        if glossed := exercise.GLOSSED.match(head.text):
+            kind, subject = glossed[1].lower(), head.cut(glossed.end())
+            if word not in KEYWORD_FOR:  # as "state space" is
+                self.draft.exercise = exercise.read_gloss(self.draft.exercise, kind, subject, body)
+                return None
         if word not in known:
             raise InputError(
                 f"Unknown keyword '{head.text}'.",

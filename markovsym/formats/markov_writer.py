@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from ..model.chain import Arrow, Chain
+from ..model.spelling import KEYWORD_FOR
 from ..notation.build import add, neg
 from ..notation.printer import plain
 from ..notation.tree import ONE, ZERO, Expr
@@ -22,6 +23,7 @@ def to_markov(chain: Chain) -> str:
         _dynamics(chain),
         _roles(chain),
         _values(chain),
+        _glosses(chain),
         [f"find: {', '.join(chain.find)}"] if chain.find else [],
         write_lines(chain.exercise),
     ]
@@ -88,6 +90,13 @@ def _values(chain: Chain) -> Iterator[str]:
     for name, value in chain.values.items():
         with_its_unit = chain.conversions.get(name)
         yield f"{name} = {with_its_unit[0] if with_its_unit else plain(value)}"
+
+
+def _glosses(chain: Chain) -> Iterator[str]:
+    for gloss in chain.exercise.states:
+        is_keyword = f"state {gloss.name.lower()}" in KEYWORD_FOR
+        yield f"state {(_quoted if is_keyword else _name)(gloss.name)}: {gloss.meaning}"
+    yield from (f"parameter {each.name}: {each.meaning}" for each in chain.exercise.parameters)
 
 
 def _roles(chain: Chain) -> Iterator[str]:

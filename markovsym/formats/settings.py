@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ..errors import InputError, Place, Problem
+from ..model.asks import taken_apart
 from ..model.doubts.amount import OTHER
 from ..model.doubts.amounts import doubts_about_amounts
 from ..model.doubts.questions import doubts_about
@@ -49,7 +50,8 @@ def with_settings(model: Model, settings: Sequence[str], quantities: Iterable[st
     asked: set[str] = set()
     for quantity in quantities:
         with suppress(InputError):  # reported when the quantity is derived
-            asked |= free_names(parse_quantity(quantity, {*model.chain.parameters, *values}))
+            known = {*model.chain.parameters, *values}
+            asked |= free_names(parse_quantity(taken_apart(quantity).quantity, known))
     chain = with_values(model.chain, values, typed=typed, also=asked)
     doubts += doubts_about_amounts(
         [(e, OTHER) for e in entries], chain, known=model.chain.parameters

@@ -13,6 +13,7 @@ from ..notation.names import GREEK, split
 from ..notation.parse import parse_quantity
 from ..notation.printer import plain
 from ..notation.walk import free_names
+from .asks import taken_apart
 from .chain import Chain
 from .customary import state_called
 from .spelling import KEYWORD_FOR, closest, listed
@@ -37,6 +38,8 @@ def names_in_use(chain: Chain) -> set[str]:
     known = {*names, *chain.values}
     asked = [*chain.find, *(re.sub("[{}]", "", part.quantity) for part in chain.exercise.parts)]
     worded = [p.text for p in chain.exercise.question] + [p.wording for p in chain.exercise.parts]
+    worded += [each.text for part in chain.exercise.parts for each in part.answer]
+    asked = [taken_apart(text).quantity for text in asked]
     asked += [
         placeholder for text in worded for placeholder in re.findall(r"\{([^{}=]+)=?\}", text)
     ]

@@ -1,4 +1,4 @@
-"""What a model file says about setting it as a problem: the question, its parts, the ranges."""
+"""What a model file says of its problem: the question, the meanings, the parts, the ranges."""
 
 from __future__ import annotations
 
@@ -8,10 +8,22 @@ from fractions import Fraction
 from ..errors import Place
 from ..notation.tree import Expr
 
+# Parts that ask for no quantity.
+DRAWING, FREE_TEXT = "diagram", "text"
+
 
 @dataclass(frozen=True)
 class Paragraph:
     text: str  # the user's words, with placeholders such as {lambda}
+    place: Place | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
+class Gloss:
+    """What a state or a parameter stands for, in the user's words."""
+
+    name: str
+    meaning: str
     place: Place | None = field(default=None, compare=False)
 
 
@@ -21,6 +33,7 @@ class ExercisePart:
     marks: Fraction = Fraction(1)
     wording: str = ""
     place: Place | None = field(default=None, compare=False)
+    answer: tuple[Paragraph, ...] = ()  # the instructor's own
 
 
 @dataclass(frozen=True)
@@ -40,3 +53,5 @@ class Exercise:
     question: tuple[Paragraph, ...] = ()
     parts: tuple[ExercisePart, ...] = ()
     ranges: tuple[Range, ...] = ()
+    states: tuple[Gloss, ...] = ()
+    parameters: tuple[Gloss, ...] = ()

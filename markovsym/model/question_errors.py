@@ -11,8 +11,9 @@ from ..notation.printer import plain
 from ..notation.quantities import WORDS
 from ..notation.tree import ONE, Expr, Flow, Quantity, States
 from ..notation.walk import free_names, nodes, rewrite
+from .asks import check_methods, taken_apart
 from .chain import Chain
-from .customary import in_our_words, read_quantity
+from .customary import in_our_words, own_names, read_quantity
 from .likely_questions import cure_for, without_units
 from .spelling import suggestion
 from .units import converted, unit_named, units_in, worked_out
@@ -22,6 +23,12 @@ def check_quantity(
     text: str, chain: Chain, place: Place | None, excused: Callable[[str], bool] = lambda _: False
 ) -> None:
     """`excused` tells the unknown states that another mistake may account for."""
+    text, methods, _ = taken_apart(text)
+    check_methods(methods, place)
+    unquoted = re.fullmatch(r"(.+?) as ([^\W\d][\w ]{2,})", text)
+    if unquoted and "as" not in own_names(chain):
+        cure = f"Write '{unquoted[1]} as \"{unquoted[2]}\"'."
+        raise InputError("The name of a result needs quotes.", cure, place)
     if text.isalpha() or in_our_words(text, chain) in WORDS:
         return
     known = {*chain.parameters, *chain.values}

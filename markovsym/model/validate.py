@@ -71,12 +71,23 @@ def validated(draft: Draft) -> Chain:
         with problems.noting(place):
             check_quantity(text, chain, place, draft.may_hide)
     _check_declared(chain, draft)
+    _check_glosses(chain, states, draft)
     amounts, names = _misread_amounts(draft, chain), doubts_about_names(draft, chain)
     problems[:] = [_explained(problem, amounts, names) for problem in problems]
     problems.raise_any()
     asked = (doubt for text, place in draft.find for doubt in doubts_about(text, chain, place))
     doubts = (*amounts, *names, *doubts_about_states(draft, chain), *asked)
     return replace(chain, warnings=(*draft.warnings, *doubts, *advice(chain)))
+
+
+def _check_glosses(chain: Chain, states: States, draft: Draft) -> None:
+    for gloss in chain.exercise.states:
+        is_state(TypedName(gloss.name, gloss.place), states, draft)
+    if chain.exercise.parameters and not draft.problems:
+        known = {*names_in_use(chain), *chain.values}
+        for gloss in (each for each in chain.exercise.parameters if each.name not in known):
+            cure = suggestion(gloss.name, sorted(known), "parameters")
+            draft.problems.add(f"The model has no parameter '{gloss.name}'.", cure, gloss.place)
 
 
 def _explained(problem: Problem, amounts: list[Problem], names: list[Problem]) -> Problem:

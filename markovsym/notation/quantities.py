@@ -86,7 +86,7 @@ _MEASURES = (
     Measure("G", "generating function", "transform", "Σ P(n)/zⁿ⁺¹", ("states",), "required"),
     Measure(
         "A",
-        "steady availability",
+        "steady-state availability",
         "probability",
         time="optional",
         title_in_time="point availability",
@@ -100,7 +100,7 @@ _MEASURES = (
     ),
     Measure(
         "U",
-        "steady unavailability",
+        "steady-state unavailability",
         "probability",
         time="optional",
         title_in_time="point unavailability",
@@ -307,6 +307,7 @@ class Word:
     quantities: tuple[str, ...] = ()  # none, where it asks only for a table
     in_time: bool = False
     table: str = ""  # what the manual says of the table that it gives
+    title: str = ""  # of its section, where it is no other name for one quantity
     phrase: str = ""
     guesses: tuple[str, ...] = ()
 
@@ -324,21 +325,36 @@ class Word:
 WORDS = {
     "limiting": Word(
         ("P",),
+        title="Limiting probabilities",
         phrase=rf"{_STEADY}(?: {_OF_ALL})?|pi|π|\\pi|p\((?:oo|inf|∞)\)",
         guesses=("P", "probabilities", "state probabilities"),
     ),
     "transient": Word(
-        ("P",), True, phrase=rf"(?:transient|time dependent) {_OF_ALL}|(?:p|pi|π)\([tn]\)"
+        ("P",),
+        True,
+        title="Time-dependent state probabilities",
+        phrase=rf"(?:transient|time dependent) {_OF_ALL}|(?:p|pi|π)\([tn]\)",
     ),
     "reliability": Word(("R",), True, phrase=r"(?:reliability|survival|survivor) function"),
     "mttf": Word(("MTTF",)),
     "availability": Word(("A",)),
     "unavailability": Word(("U",)),
     "frequency": Word(("f",)),
-    "durations": Word(("P", "f", "m", "T"), table="A table of P, f, m and T for every state"),
+    "durations": Word(
+        ("P", "f", "m", "T"),
+        table="A table of P, f, m and T for every state",
+        title="Frequency and duration of each state",
+    ),
     "classes": Word(
+        title="Classes of states",
         table="Communicating classes, periods, and whether the chain is ergodic, at its values",
         guesses=("period", "ergodic", "irreducible", "classify", "recurrent"),
     ),
-    "capacity": Word(table="The capacity table of components", guesses=("COPT",)),
+    "capacity": Word(
+        table="The capacity table of components", title="The capacity table", guesses=("COPT",)
+    ),
+    "equations": Word(table="The state equations", title="State equations"),
+    "matrix": Word(
+        table="The transition-rate matrix, or the transition matrix", title="The matrix"
+    ),
 }

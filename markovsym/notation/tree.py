@@ -225,6 +225,8 @@ class Quantity(Expr):
     at: Expr | None = None  # a time or step; the value of s in a transform
     transform: bool = False  # the Laplace transform: P[A](s), R(s=0)
     stopped: bool = False  # in the chain whose down states were made absorbing; has a tilde
+    letter: str = ""  # the symbol that a style prints in place of the usual one
+    starred: bool = True  # whether a transform is printed with its star
 
     @property
     def measure(self) -> Measure:

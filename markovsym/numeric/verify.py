@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ..derivation.document import Document
-from ..derivation.steps import Inline, Text
+from ..derivation.steps import Equation, Inline, Text
 from ..model.chain import Chain
 from ..notation.build import sub
 from ..notation.printer import plain
-from ..notation.tree import Apply, Call, Expr, Sym
-from ..notation.walk import map_children
+from ..notation.printing.base import OPERATORS
+from ..notation.tree import Apply, At, Call, Expr, Num, Sym
+from ..notation.walk import map_children, nodes
 from .compare import Comparison, Judge
 from .enclosure import computed
 
@@ -24,14 +25,14 @@ _SECOND_DIGITS = 10
 class Failure:
     """Two adjacent sides that do not agree, or that could not be evaluated."""
 
-    number: int | None  # of the equation; None for what a table asserts
+    number: int | None  # of the equation; None for one that is not displayed
     left: Expr
     sign: str
     right: Expr
     outcome: Comparison  # with the counter-example
 
     def __repr__(self) -> str:
-        where = "In a table" if self.number is None else f"Equation ({self.number})"
+        where = "In a table or a sentence" if self.number is None else f"Equation ({self.number})"
         return f"{where}: {_brief(self.left)} {self.sign} {_brief(self.right)}\n  {self.outcome}"
 
 
@@ -80,11 +81,29 @@ def _assumed(document: Document) -> tuple[Expr, ...]:
     )
 
 
+def _rounds_under_an_operator(side: Expr) -> bool:
+    operators = (node for node in nodes(side) if isinstance(node, (*OPERATORS, At)))
+    return any(isinstance(n, Num) and n.rounded for each in operators for n in nodes(each))
+
+
+def _links(claim: Equation) -> Iterator[tuple[Expr, str, Expr]]:
+    """Each two adjacent sides, as they are printed and as they were before any rounding.
+
+    A limit or a derivative of rounded numbers cannot be bounded. There the exact line and the
+    roundings, which are claims of their own, stand for the printed one.
+    """
+    for link in zip(claim.sides, claim.signs, claim.sides[1:], strict=False):
+        if not (claim.exact and any(map(_rounds_under_an_operator, link[::2]))):
+            yield link
+    if claim.exact:
+        yield from _links(claim.exact)
+
+
 def verify(chain: Chain, document: Document, seed: int = 0) -> Verification:
     """Test each two adjacent sides of each claim, at random points or at the model's values."""
     judge = Judge(chain, seed, first_steps=True, positive=_assumed(document))
     claims = document.claims
-    for claim in claims:
+    for claim in (each.exact or each for each in claims):
         name = claim.sides[0]
         is_name = isinstance(name.argument if isinstance(name, Apply) else name, Sym)
         # A second definition of a name is tested against the first, like any other claim.
@@ -100,7 +119,7 @@ def verify(chain: Chain, document: Document, seed: int = 0) -> Verification:
     numbered, second = len(document.equations), _second_opinions(chain, document, seed)
     for number, claim in enumerate(claims, start=1):
         shown = number if number <= numbered else None
-        for left, sign, right in zip(claim.sides, claim.signs, claim.sides[1:], strict=False):
+        for left, sign, right in _links(claim):
             if not (outcome := judge.compare(left, sign, right, claim.at_values)):
                 failure = Failure(shown, left, sign, right, outcome)
                 if outcome.past_limit:

@@ -61,17 +61,21 @@ def to_html(document: Document, fragment: bool = False, width: int | None = None
     else:
         parts = _HtmlWriter(document.steps, width).sections(document.steps)
     titled = document.title and not (fragment and document.marked)
-    body = "\n".join([*[f"<h1>{escape(document.title)}</h1>"] * bool(titled), *parts])
+    head = [f"<h1>{escape(document.title)}</h1>"] * bool(titled)
+    if byline := document.style.byline:
+        head.append(f'<p class="byline">{escape(byline)}</p>')
+    body = "\n".join([*head, *parts])
     # Several fragments may stand in one page, so each has ids of its own.
     body = body.replace("\0", f"{zlib.crc32(body.encode()):08x}-" if fragment else "")
     article = f'<article class="markovsym">\n{body}\n</article>\n'
     if fragment:
         return f"<style>\n{css}</style>\n{article}"
+    paper = f"@page {{ size: {document.style.paper}; }}\n" if document.style.paper else ""
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f"<title>{escape(document.title or 'Worked solution')}</title>\n"
-        f"<style>{_PAGE_STYLE}{css}</style>\n</head>\n<body>\n{article}</body>\n</html>\n"
+        f"<style>{_PAGE_STYLE}{paper}{css}</style>\n</head>\n<body>\n{article}</body>\n</html>\n"
     )
 
 
@@ -104,18 +108,17 @@ class _HtmlWriter(Writer):
                 source += escape(span) if isinstance(span, str) else _inline(span)
         return source
 
-    def section(self, step: Step, place: tuple[int, ...]) -> Iterator[str]:
-        yield f'<section data-kind="{escape(step.kind)}">'
-        yield from super().section(step, place)
-        yield "</section>"
+    def enclosed(self, kind: str, blocks: Iterable[str]) -> Iterable[str]:
+        return [f'<section data-kind="{escape(kind)}">', *blocks, "</section>"]
 
-    def heading(self, title: Text, place: tuple[int, ...]) -> str:
-        tag, number = f"h{min(len(place) + 1, 6)}", ".".join(map(str, place))
-        words = self.words(title.parts, self.room * 0.6)
-        return f'<{tag}><span class="number">{number}</span> {words}</{tag}>'
+    def heading(self, title: Text, depth: int, number: str) -> str:
+        tag, words = f"h{min(depth + 2, 6)}", self.words(title.parts, self.room * 0.6)
+        lead = number and f'<span class="number">{number}</span> '
+        return f"<{tag}>{lead}{words}</{tag}>"
 
-    def paragraph(self, text: Text) -> str:
-        return f"<p>{self.words(text.parts, self.room / 2)}</p>"
+    def paragraph(self, text: Text, lead: Text | None = None) -> str:
+        opening = f"<strong>{self.words(lead.parts, self.room / 2)}</strong> " if lead else ""
+        return f"<p>{opening}{self.words(text.parts, self.room / 2)}</p>"
 
     def equation(self, laid: Display, number: int | None, boxed: bool) -> str:
         cells = [f'<div class="left">{mathml(laid.left, True)}</div>'] if laid.left else []

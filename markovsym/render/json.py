@@ -66,11 +66,16 @@ def _past_floats(answer: Answer) -> dict[str, str]:
 
 
 def _step(step: Step, numbers: Mapping[Equation, int]) -> dict[str, Any]:
+    # The last step states every answer, even where each is printed in its own section instead.
+    equations = [*step.equations, *step.claims * (step.kind == "results")]
+    section = step.section
     return {
         "kind": step.kind,
         "title": _title(step.title, numbers),
-        "equations": [_equation(equation) for equation in step.equations],
+        "equations": [_equation(equation.exact or equation) for equation in equations],
         "steps": [_step(below, numbers) for below in step.steps],
+        "section": section and _title(section.title, numbers),
+        "part": (section and section.letter) or None,
     }
 
 

@@ -12,6 +12,7 @@ from ..derivation.document import Document
 from ..derivation.figures import Figure
 from ..derivation.marks import Mark, MarkedWork, batch_outcome, legend, outcome_of, tally
 from ..derivation.steps import Equation, Inline, Step, Table, Text
+from ..derivation.style import Style
 from ..notation.printing.latex import SIGNS, Position, is_tall
 from ..notation.printing.latex import escape as escape_letters
 from .latex_characters import other_fonts, stand_ins
@@ -23,15 +24,16 @@ from .layout.equations import Display, DisplayLine, display
 from .layout.oversize import shortened
 from .layout.writer import Part, Writer
 
-_PAGE_EMS = 41  # A4 with margins of 25 mm, at 11 pt
+_PAGE_EMS = {"a4": 41, "letter": 42, "legal": 42, "b5": 32, "a5": 25}  # at 11 pt, less margins
 _FRAGMENT_EMS = 32  # the narrowest line of the standard classes
 _MOST_BOXED_ROWS = 15
 _MOST_UNSPLIT_ROWS = 5
 _MOST_ROWS_TOGETHER = 14  # a longer table may be split between pages
 _LONG_WORD = re.compile(r"(?<=\S{12})(?=\S{12})")
+_LONGEST_LINE = 80  # characters of the source
 _SECTIONS = ("section", "subsection", "subsubsection")
 
-_PREAMBLE = r"""\documentclass[11pt,a4paper,fleqn]{article}
+_PREAMBLE = r"""\documentclass[11pt,%spaper,fleqn]{article}
 \usepackage[margin=25mm]{geometry}
 \usepackage{amsmath,array,booktabs,graphicx,iftex,longtable}
 \ifPDFTeX
@@ -79,42 +81,62 @@ def escape(text: str) -> str:
     return r"\allowbreak{}".join(map(escape_letters, parts)).replace("-{}", r"-\/")
 
 
-def page(title: str, body: str, preamble: str = "") -> str:
+def page(title: str, body: str, preamble: str = "", style: Style | None = None) -> str:
     """A whole document around a body, in which any character compiles."""
-    text = _title(title) + body
+    style = style or Style()
+    text = _title(title, style.byline) + body
+    own = f"{style.preamble.strip()}\n" if style.preamble.strip() else ""
     return (
-        f"{_PREAMBLE}{preamble}{_macros(text)}{other_fonts(text)}{stand_ins(text)}"
-        f"\\begin{{document}}\n\n{text}\n\n\\end{{document}}\n"
+        f"{_PREAMBLE % (style.paper or 'a4')}{preamble}{_macros(text)}{other_fonts(text)}"
+        f"{stand_ins(text)}{own}\\begin{{document}}\n\n{short_lines(text)}\n\n\\end{{document}}\n"
     )
+
+
+def short_lines(source: str) -> str:
+    """Broken at spaces, which to TeX are the same as the ends of lines."""
+    lines = []
+    for line in source.split("\n"):
+        indent = " " * (len(line) - len(line.lstrip(" ")))
+        while len(line) > _LONGEST_LINE and not line.lstrip().startswith("%"):
+            spaces = [found.start() for found in re.finditer(r"(?<=[^\\\s]) (?=\S)", line)]
+            if not spaces:
+                break
+            at = max((k for k in spaces if k <= _LONGEST_LINE), default=spaces[0])
+            lines.append(line[:at])
+            line = indent + "  " * bool(indent) + line[at + 1 :]
+        lines.append(line)
+    return "\n".join(lines)
 
 
 def to_latex(document: Document, fragment: bool = False, width: int | None = None) -> str:
     if document.marked:
-        body = "\n\n".join(_LatexWriter([], _FRAGMENT_EMS, labelled=False).report(document))
+        body = "\n\n".join(_LatexWriter([], _FRAGMENT_EMS, fragment=False).report(document))
         if not fragment:
             return page(document.title, body, "\\usepackage{xcolor}\n" + _MARKING_MACROS)
         needs = "% The preamble needs \\usepackage{amsmath,booktabs,graphicx,longtable,xcolor}\n"
         return f"{needs}\\begingroup\n{_MARKING_MACROS}{stand_ins(body)}\n{body}\n\n\\endgroup\n"
-    room = _ems(width, _FRAGMENT_EMS if fragment else _PAGE_EMS)
-    writer = _LatexWriter(document.steps, room, labelled=fragment)
+    style = document.style
+    room = _ems(width, _FRAGMENT_EMS if fragment else _PAGE_EMS[style.paper or "a4"])
+    writer = _LatexWriter(document.steps, room, fragment)
     body = writer.joined(writer.sections(document.steps))
+    # Several solutions may come to stand in one document, so each has labels of its own.
+    word = max(re.findall("[a-z]+", document.title.lower()), key=len, default="model")[:12]
+    body = body.replace("\0", f"{word}-{zlib.crc32((document.title + body).encode()):08x}")
     preamble = ""
     if writer.figures:
         from .figures import latex_preamble
 
         preamble = latex_preamble(writer.figures)
     if not fragment:
-        return page(document.title, body, preamble)
+        return page(document.title, body, preamble, style)
     if document.title:
         body = f"\\section*{{{escape(document.title)}}}\n\n{body}"
-    # Several fragments may stand in one document, so each has labels of its own.
-    body = body.replace("\0", f"{zlib.crc32(body.encode()):08x}")
     needs = "\\usepackage[T1]{fontenc}\n\\usepackage{amsmath,array,booktabs,graphicx,longtable}\n"
     comment = "".join(f"%   {line}\n" for line in (needs + preamble).splitlines())
     return (
         f"% The preamble needs:\n{comment}\\begingroup\n"
         f"\\allowdisplaybreaks\\tolerance=9999 \\emergencystretch=\\linewidth\n"
-        f"{_macros(body)}{stand_ins(body)}\n{body}\n\n\\endgroup\n"
+        f"{_macros(body)}{stand_ins(body)}\n{short_lines(body)}\n\n\\endgroup\n"
     )
 
 
@@ -122,8 +144,9 @@ def _ems(width: int | None, default: float) -> float:
     return max(width / CHARACTERS_AN_EM, 18) if width else default
 
 
-def _title(title: str) -> str:
-    return f"\\begin{{center}}\n\\LARGE {escape(title)}\n\\end{{center}}\n\n" if title else ""
+def _title(title: str, byline: str) -> str:
+    lines = [f"{{\\LARGE {escape(title)}\\par}}"] * bool(title) + [escape(byline)] * bool(byline)
+    return "\\begin{center}\n" + "\n".join(lines) + "\n\\end{center}\n\n" if lines else ""
 
 
 def _macros(body: str) -> str:
@@ -138,9 +161,18 @@ def _bordered(heads: list[str], rows: list[list[str]]) -> str:
     return rf"\quad \labelledmatrix{{{' & '.join(['', *heads])} \cr {end.join(lines)} \cr}}"
 
 
+def _row_by_row(formula: str) -> str:
+    """With each row of a matrix on a line of its own."""
+    return re.sub(r"(\\cr|\\\\(?:\[[\d.]+ex\])?) (?=\S)", "\\1\n    ", formula)
+
+
 def _within(source: str, room: float) -> str:
     """Set smaller if it could not be broken to fit."""
     return rf"\shrinkto{{{room:.1f}em}}{{{{}}{source}}}" if formula_width(source) > room else source
+
+
+def _bold_math(words: str) -> str:
+    return r"\boldmath " * ("$" in words) + words
 
 
 def _inline(pieces: list[Chunk], room: float) -> str:
@@ -154,15 +186,12 @@ class _LatexWriter(Writer):
     tag_room = 4.5
     box_room = 1
 
-    def __init__(self, steps: Sequence[Step], room: float, labelled: bool) -> None:
-        """A fragment is `labelled`: its equations take their numbers from the document around it.
-
-        A whole document has the numbers written out, and so is right after one run of TeX.
-        """
+    def __init__(self, steps: Sequence[Step], room: float, fragment: bool) -> None:
+        """The headings of a fragment are one level lower, and have no numbers of their own."""
         super().__init__(steps, room)
         self.medium = LatexMedium(labelled=_bordered, stretch=1.35)
         self.inline = LatexMedium(Position.SCRIPT)
-        self.labelled = labelled
+        self.fragment = fragment
         self.figures: list[Figure] = []
 
     def joined(self, blocks: Iterable[str]) -> str:
@@ -175,19 +204,24 @@ class _LatexWriter(Writer):
         source = ""
         for span in self.spans(parts, room):
             if isinstance(span, int):
-                source += f"\\eqref{{eq:\0:{span}}}" if self.labelled else f"({span})"
+                source += f"\\eqref{{eq:\0:{span}}}"
             else:
                 source += escape(span) if isinstance(span, str) else _inline(span, room)
         return source
 
-    def heading(self, title: Text, place: tuple[int, ...]) -> str:
-        level = _SECTIONS[min(len(place) - 1 + self.labelled, len(_SECTIONS) - 1)]
-        words = self.words(title.parts, self.room * 0.55)
-        bold = r"\boldmath " if "$" in words else ""
-        return f"\\{level}{'*' * self.labelled}{{{bold}{words}}}"
+    def heading(self, title: Text, depth: int, number: str) -> str:
+        counted = number[:1].isdigit()
+        level = _SECTIONS[min(max(depth, not counted) + self.fragment * counted, 2)]
+        words = _bold_math(self.words(title.parts, self.room * 0.55))
+        if counted:
+            return f"\\{level}{'*' * self.fragment}{{{words}}}"
+        return f"\\{level}*{{{number and number + ' '}{words}}}"
 
-    def paragraph(self, text: Text) -> str:
-        return self.words(text.parts, self.room - 2)
+    def paragraph(self, text: Text, lead: Text | None = None) -> str:
+        words = self.words(text.parts, self.room - 2)
+        if lead is None:
+            return words
+        return f"\\textbf{{{_bold_math(self.words(lead.parts, self.room - 2))}}}\n{words}".strip()
 
     def listing(self, text: Text) -> str:
         return f"{{\\raggedright\\relpenalty=10000 {self.paragraph(text)}\\par}}"
@@ -199,9 +233,7 @@ class _LatexWriter(Writer):
             DisplayLine(_within(text, room - indents), indents) for text, indents in laid.rows
         ]
         rows = aligned_rows(Display(laid.left, fitted))
-        tag = r"\notag"
-        if number is not None:
-            tag = f"\\label{{eq:\0:{number}}}" if self.labelled else rf"\tag{{{number}}}"
+        tag = r"\notag" if number is None else f"\\label{{eq:\0:{number}}}"
         end = r"\\[0.8ex]" if any(map(is_tall, rows)) else r"\\"
         if len(rows) == 1:
             body = f"{laid.left} {fitted[0].text}".strip()
@@ -210,9 +242,9 @@ class _LatexWriter(Writer):
             body += f" {end}\n  ".join(rows) + "\n  \\end{aligned}"
         else:
             body = f" \\notag{end}\n  ".join(rows)
-            return f"\\begin{{align}}\n  {body} {tag}\n\\end{{align}}"
+            return f"\\begin{{align}}\n  {_row_by_row(body)}\n  {tag}\n\\end{{align}}"
         body = rf"\boxed{{{body}}}" if boxed else "{}" * body.startswith(("[", "*")) + body
-        return f"\\begin{{gather}}\n  {body} {tag}\n\\end{{gather}}"
+        return f"\\begin{{gather}}\n  {_row_by_row(body)}\n  {tag}\n\\end{{gather}}"
 
     def table(self, table: Table) -> str:
         return "\n\n".join(map(_tabular, fitted_tables(table, self.room - 1)))

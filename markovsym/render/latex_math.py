@@ -63,6 +63,7 @@ class LatexMedium(Medium):
     times = r"\times"
     slash = r" \big/ "
     exp = r"\exp"
+    space = r"\; "
 
     def __init__(
         self,

@@ -28,7 +28,8 @@ def escape(text: str) -> str:
 def to_markdown(document: Document, width: int | None = None) -> str:
     title = [f"# {escape(document.title)}"] if document.title else []
     writer = _MarkdownWriter(document.steps, width)
-    return "\n\n".join([*title, *writer.sections(document.steps)]) + "\n"
+    byline = [writer.words([line]) for line in filter(None, [document.style.byline])]
+    return "\n\n".join([*title, *byline, *writer.sections(document.steps)]) + "\n"
 
 
 class _MarkdownWriter(Writer):
@@ -49,12 +50,12 @@ class _MarkdownWriter(Writer):
                 source += f"({span})" if isinstance(span, int) else escape(span)
         return _LIST_MARKER.sub(r"\g<0>\\", source.strip())
 
-    def heading(self, title: Text, place: tuple[int, ...]) -> str:
-        number = ".".join(map(str, place))
-        return f"{'#' * min(len(place) + 1, 6)} {number} {self.words(title.parts)}"
+    def heading(self, title: Text, depth: int, number: str) -> str:
+        return " ".join(filter(None, ["#" * min(depth + 2, 6), number, self.words(title.parts)]))
 
-    def paragraph(self, text: Text) -> str:
-        return self.words(text.parts)
+    def paragraph(self, text: Text, lead: Text | None = None) -> str:
+        opening = f"**{self.words(lead.parts)}** " if lead else ""
+        return (opening + self.words(text.parts)).strip()
 
     def equation(self, laid: Display, number: int | None, boxed: bool) -> str:
         body = f"{laid.left} {laid.rows[0].text}".strip()

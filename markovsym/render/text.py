@@ -49,7 +49,8 @@ def to_text(document: Document, width: int | None = None, styled: bool = False) 
         return "\n".join(line.rstrip() for line in lines).replace("\n\n\n", "\n\n") + "\n"
     writer = _TextWriter(document.steps, width, styled)
     title = [writer.underlined([document.title], "═", _BOLD)] if document.title else []
-    return "\n\n".join([*title, *writer.sections(document.steps)]) + "\n"
+    byline = [writer.paragraph(Text((line,))) for line in filter(None, [document.style.byline])]
+    return "\n\n".join([*title, *byline, *writer.sections(document.steps)]) + "\n"
 
 
 def chain(equation: Equation, width: int | None = None) -> list[str]:
@@ -98,12 +99,17 @@ class _TextWriter(Writer):
             lines.append(rule * max(map(columns, lines)))
         return "\n".join(self.style(line, code) for line in lines)
 
-    def heading(self, title: Text, place: tuple[int, ...]) -> str:
-        number = ".".join(map(str, place)) + ("  " if place[1:] else ". ")
-        return self.underlined([number, *title.parts], "" if place[1:] else "─", _HEADING)
+    def heading(self, title: Text, depth: int, number: str) -> str:
+        lead = f"{number}. " if number.isdigit() else number and f"{number} "
+        return self.underlined([lead, *title.parts], "╌" if depth else "─", _HEADING)
 
-    def paragraph(self, text: Text) -> str:
-        return "\n".join(self.wrapped(text.parts, min(self.width, _WIDEST_PROSE)))
+    def paragraph(self, text: Text, lead: Text | None = None) -> str:
+        room = min(self.width, _WIDEST_PROSE)
+        if lead is None:
+            return "\n".join(self.wrapped(text.parts, room))
+        whole = "\n".join(self.wrapped([*lead.parts, " ", *text.parts], room))
+        end = len("\n".join(self.wrapped(lead.parts, room)))
+        return self.style(whole[:end], _BOLD) + whole[end:]
 
     def equation(self, laid: Display, number: int | None, boxed: bool) -> str:
         hanging = " " * (self.medium.measure(laid.left) + 1) if laid.left else ""

@@ -3,45 +3,50 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from types import NoneType
 
-from ..derivation.steps import Text, text
-from ..notation.tree import Condition, Flow, N, Quantity, States
+from ..derivation.steps import Text, paragraph, text
+from ..derive.writing.headings import title_of
+from ..derive.writing.labels import listed
+from ..model.asks import METHODS, taken_apart
+from ..notation.tree import N, Quantity
 from .problem import Task
 from .variants import Variant
 
 _WORDS = {
     "diagram": "Draw the state-space diagram.",
+    "equations": "Write the state equations.",
+    "matrix": "Write down the transition-rate matrix.",
     "limiting": "Find the limiting probability of each state.",
     "transient": "Find the probability of each state as a function of time.",
     "durations": "Find the probability, frequency, mean duration and cycle time of each state.",
     "classes": "Classify the states, and say whether the chain is ergodic.",
     "capacity": "Build the capacity table, with cumulative probabilities and frequencies.",
 }
-_OWN_SENTENCES: dict[tuple[str, type], str] = {
-    ("variance", NoneType): "Find the spread of the time to failure, as its {}.",
-    ("rate", States): "Find the long-run {}.",
-    **{("f", of): "Find the frequency {}." for of in (States, Condition, Flow)},
-}
 
 
 def request(variant: Variant, task: Task) -> Text:
     if task.wording:
         return task.wording.text(variant.chain)
+    methods = (METHODS[name] for name in taken_apart(task.part.quantity).methods if name in METHODS)
+    if ways := [method.way for method in methods]:
+        return paragraph(_request(variant, task), text("Work {}.", listed(ways)))
+    return _request(variant, task)
+
+
+def _request(variant: Variant, task: Task) -> Text:
     word, answers = variant.find(task).lower(), variant.answers[task.letter]
     if word == "transient" and variant.chain.discrete:
         return text("Find the probability of each state after {} steps.", N)
+    if word == "matrix" and variant.chain.discrete:
+        return text("Write down the transition matrix.")
     if word in _WORDS or len(answers) != 1:
         return text("{}", _WORDS.get(word, f"Find {word}."))
     label = answers[0].label
     if not isinstance(label, Quantity):
         return text("Find {}.", label)
-    if label.transform:
-        return text("Find the Laplace transform {}.", label)
-    if sentence := _OWN_SENTENCES.get((label.name, type(label.of))):
-        return text(sentence, label)
-    measure = label.measure
-    title = measure.title_in_time if label.at and measure.title_in_time else measure.title
+    if label.name == "variance":
+        return text("Find the spread of the time to failure, as its {}.", label)
+    title = title_of(label)
     is_abbreviation = len(label.name) > 1 and label.name.isupper()
     return text("Find the {}, {}." if is_abbreviation else "Find the {} {}.", title, label)
 

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from .. import limits
+from ..derivation.style import Style
+from ..derive.document import Working
 from ..errors import InputError, Place, Problem
 from ..model.chain import Chain
 from ..output import file_name, written
 from . import papers
 from .key import answer_key
 from .moodle import moodle_quiz
-from .papers import Working
 from .problem import problem_of
 from .variants import Variant, variants_of, with_a_twin
 
@@ -27,6 +28,7 @@ class SheetOptions:
     formats: Sequence[str] = ("latex", "html")
     percent: float = 1  # the tolerance
     working: Working = field(default_factory=Working)
+    style: Style = field(default_factory=Style)
 
 
 def sheet_files(
@@ -49,9 +51,9 @@ def sheet_files(
         for name, document in documents.items():
             for format in options.formats:
                 file = file_name(f"{name}-{numbered}", "sheet", format)
-                files[file] = written(document, "sheet", format)
+                files[file] = written(replace(document, style=options.style), "sheet", format)
     files["key.csv"] = answer_key(sheets)
-    files["moodle.xml"] = moodle_quiz(options.title, sheets, options.working)
+    files["moodle.xml"] = moodle_quiz(options.title, sheets, options.working, options.style)
     return files, warnings
 
 

@@ -7,8 +7,10 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from ..derivation.document import Document
 from ..derivation.figures import Diagram, Figure
 from ..derivation.steps import Block, Step, Table, Text
+from ..derivation.style import Style
 from ..notation.printing.latex import Position
 from ..render.figures import to_png
 from ..render.figures.layout import lay_out
@@ -16,6 +18,7 @@ from ..render.html import escape
 from ..render.latex_math import LatexMedium, aligned_rows
 from ..render.layout.equations import Display
 from ..render.layout.writer import Part, Writer, columns_of
+from ..render.style import restyled
 
 _EMS = 40
 _PIXELS = 1.5  # to a point of a diagram
@@ -29,8 +32,11 @@ class Field(NamedTuple):
     files: dict[str, bytes]
 
 
-def html_field(blocks: Sequence[Block] = (), steps: Sequence[Step] = ()) -> Field:
-    writer = _MoodleWriter(steps)
+def html_field(style: Style, blocks: Sequence[Block] = (), steps: Sequence[Step] = ()) -> Field:
+    whole = Step("problem", Text(()), list(blocks), list(steps))
+    (whole,) = restyled(Document("", [whole], {}, style=style)).steps
+    blocks, steps = whole.blocks, whole.steps
+    writer = _MoodleWriter([whole])
     written = [*(each for block in blocks for each in writer.block(block)), *writer.sections(steps)]
     return Field("\n".join(filter(None, written)), writer.files)
 
@@ -61,12 +67,13 @@ class _MoodleWriter(Writer):
                 source += _ACTIVE.sub(r"<span>\g<0></span>", escape(span))
         return source
 
-    def heading(self, title: Text, place: tuple[int, ...]) -> str:
-        tag = f"h{min(len(place) + 3, 6)}"
+    def heading(self, title: Text, depth: int, number: str) -> str:
+        tag = f"h{min(depth + 4, 6)}"
         return f"<{tag}>{self.words(title.parts)}</{tag}>"
 
-    def paragraph(self, text: Text) -> str:
-        return f"<p>{self.words(text.parts)}</p>"
+    def paragraph(self, text: Text, lead: Text | None = None) -> str:
+        opening = f"<strong>{self.words(lead.parts)}</strong> " if lead else ""
+        return f"<p>{opening}{self.words(text.parts)}</p>"
 
     def equation(self, laid: Display, number: int | None, boxed: bool) -> str:
         body = f"{laid.left} {laid.rows[0].text}".strip()

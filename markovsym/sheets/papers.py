@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from fractions import Fraction
 
-from ..derivation.document import Answer, Detail, Document
-from ..derivation.figures import Diagram
-from ..derivation.steps import Block, Cell, Step, Table, text
-from ..derive.document import derive
-from ..derive.figures import state_diagram
+from ..derivation.document import Answer, Document
+from ..derivation.steps import Block, Cell, Section, Step, Table, text
+from ..derive.document import Working, solution_of
+from ..derive.equations.state_equations import SHORT_INTERVAL
 from ..derive.figures.sampling import unit_of
+from ..derive.parts import ask_of_part
+from ..derive.questions import Ask
+from ..derive.writing.headings import heading
+from ..notation.tree import SmallO
+from ..notation.walk import nodes
 from .asking import in_marks, request
 from .marking import Target, digits_to_pass
 from .problem import Task
@@ -19,56 +23,54 @@ from .statement import statement
 from .variants import Variant
 
 
-@dataclass(frozen=True)
-class Working:
-    """How the solutions are derived."""
-
-    detail: Detail | None = None
-    numeric: bool = False
-
-
 def questions(title: str, variants: Sequence[Variant]) -> Document:
-    return Document(title, [_problem(v, statement(v), []) for v in variants], {})
+    steps = []
+    for variant in variants:
+        parts = [
+            text("({}) {} [{}]", task.letter, request(variant, task), in_marks(task.marks))
+            for task in variant.problem.tasks
+        ]
+        steps.append(_problem(variant, [*statement(variant), *parts], []))
+    return Document(title, steps, {})
 
 
 def solutions(title: str, variants: Sequence[Variant], working: Working) -> Document:
     steps = []
     for variant in variants:
         worked = worked_steps(variant, variant.problem.tasks, working)
-        marks = Step("marking", text("Marking"), [_marking(variant)])
-        # The working opens with the model and its diagram, which need not be said twice.
-        told = statement(variant) if variant.problem.question or working.detail == "answer" else []
-        told = [block for block in told if not (isinstance(block, Diagram) and _draws(worked))]
-        steps.append(_problem(variant, told, [*worked, marks]))
+        if _argues_from_a_short_interval(worked):
+            working = replace(working, explained=frozenset([SHORT_INTERVAL]))
+        # The problem's own heading takes the place of that of its opening section.
+        opening = [step for step in worked if step.section and not step.section.letter]
+        told = [block for step in opening for block in step.blocks] or statement(variant)
+        name = text("Marking")
+        marks = Step("marking", name, [_marking(variant)], [], Section(name), title_needed=False)
+        steps.append(_problem(variant, told, [*worked[len(opening) :], marks]))
     return Document(title, steps, {}, working.detail or "full")
 
 
 def worked_steps(variant: Variant, tasks: Sequence[Task], working: Working) -> list[Step]:
-    finds = list(dict.fromkeys(variant.find(task) for task in tasks if not task.is_drawing))
-    chain, detail, numeric = variant.chain, working.detail, working.numeric
     digits = digits_to_pass(target for task in tasks for target in variant.targets_of(task))
-    steps = []
-    if finds:
-        steps = derive(chain, finds, detail=detail, numeric=numeric, digits=digits).steps
-    if any(task.is_drawing for task in tasks) and not _draws(steps):
-        steps.insert(0, Step("model", text("The diagram"), [state_diagram(variant.chain)]))
-    return steps
+    working = replace(working, digits=digits, in_sections=True)
+    return solution_of(variant.chain, [_ask(variant, task) for task in tasks], working).steps
 
 
-def _draws(steps: Sequence[Step]) -> bool:
-    return any(
-        isinstance(b, Diagram) for step in steps if step.kind == "model" for b in step.blocks
-    )
+def _ask(variant: Variant, task: Task) -> Ask:
+    ask = ask_of_part(variant.chain, task.part)
+    title = text("{} [{}]", heading(variant.chain, ask), in_marks(task.marks))
+    wording = request(variant, task) if task.wording else None
+    return replace(ask, section=Section(title, task.letter, wording))
 
 
-def _problem(variant: Variant, told: list[Block], steps: list[Step]) -> Step:
+def _argues_from_a_short_interval(steps: Sequence[Step]) -> bool:
+    sides = (side for step in steps for equation in step.equations for side in equation.sides)
+    return any(isinstance(node, SmallO) for side in sides for node in nodes(side))
+
+
+def _problem(variant: Variant, blocks: list[Block], steps: list[Step]) -> Step:
     problem = variant.problem
-    parts: list[Block] = [
-        text("({}) {} [{}]", task.letter, request(variant, task), in_marks(task.marks))
-        for task in problem.tasks
-    ]
     title = text("{} [{}]", problem.title or "Problem", in_marks(problem.marks))
-    return Step("problem", title, [*told, *parts], steps)
+    return Step("problem", title, blocks, steps)
 
 
 def _marking(variant: Variant) -> Table:

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import PurePath
 
+from ..derive.placeholders import DIAGRAM, Template, template
 from ..derive.questions import default_finds
 from ..errors import InputError, Place
+from ..model.asks import taken_apart
 from ..model.chain import Chain
 from ..model.customary import in_our_words, read_quantity
 from ..model.draft import Problems
-from ..model.exercise import ExercisePart
+from ..model.exercise import DRAWING, FREE_TEXT, ExercisePart
 from ..model.spelling import suggestion
 from ..notation.walk import free_names
-from .placeholders import DIAGRAM, Template, template
 
-DRAWING = "diagram"  # the part that asks for the state-space diagram
 MOST_PARTS = 26
 
 
@@ -27,12 +27,23 @@ class Task:
     letter: str
     quantity: Template
     wording: Template | None
-    marks: Fraction
+    part: ExercisePart
+
+    @property
+    def marks(self) -> Fraction:
+        return self.part.marks
+
+    @property
+    def word(self) -> str:
+        return taken_apart(self.part.quantity).quantity.lower()
 
     @property
     def is_drawing(self) -> bool:
-        pieces = self.quantity.pieces
-        return len(pieces) == 1 and str(pieces[0]).lower() == DRAWING
+        return self.word == DRAWING
+
+    @property
+    def is_derived(self) -> bool:
+        return self.word not in (DRAWING, FREE_TEXT)
 
 
 @dataclass(frozen=True)
@@ -78,7 +89,10 @@ def problem_of(chain: Chain, number: int) -> SheetProblem:
         with problems.noting(part.place):
             asked = template(part.quantity, chain, part.place)
             wording = template(part.wording, chain, part.place) if part.wording else None
-            tasks.append(Task(chr(ord("a") + index), asked, wording, part.marks))
+            tasks.append(Task(chr(ord("a") + index), asked, wording, part))
+        for paragraph in part.answer:
+            with problems.noting(paragraph.place):
+                template(paragraph.text, chain, paragraph.place)
     problems.raise_any()
     problem = SheetProblem(number, chain, tuple(question), tuple(tasks))
     _check_ranges_are_used(problem)
@@ -99,6 +113,7 @@ def names_needed(problem: SheetProblem) -> set[str]:
     for task in problem.tasks:
         names |= task.quantity.names
         bare = "".join(p if isinstance(p, str) else "1" for p in task.quantity.pieces)
+        bare = taken_apart(bare).quantity
         if not in_our_words(bare, chain).isalpha():
             names |= free_names(read_quantity(bare, chain, _line_of(task.quantity.place)))
     return names - {chain.clock, "s"}

@@ -8,12 +8,14 @@ from ..derivation.figures import Diagram
 from ..derivation.steps import Block, Inline, Table, Text, paragraph, text
 from ..derive.components.description import describe
 from ..derive.figures import state_diagram
+from ..derive.model_statement import state_meanings, symbol_meanings
+from ..derive.placeholders import value_of
 from ..derive.writing.labels import listed
+from ..derive.writing.units import unit_sentence
 from ..model.chain import Chain
 from ..notation.build import is_zero, of_states
 from ..notation.names import reading_order
 from ..notation.tree import ZERO, Expr, Label, Quantity, Sym, T
-from .placeholders import value_of
 from .problem import names_needed, underlying
 from .variants import Variant
 
@@ -21,7 +23,9 @@ from .variants import Variant
 def statement(variant: Variant) -> list[Block]:
     problem, chain = variant.problem, variant.chain
     if problem.question:
-        blocks = [line.text(chain) if line else _transitions(chain) for line in problem.question]
+        blocks: list[Block] = []
+        for line in problem.question:
+            blocks += [line.text(chain)] if line else [*_meanings(chain), _transitions(chain)]
         # A value that was drawn and is not told would leave the problem without an answer.
         needed = names_needed(problem)
         owed = underlying(problem.chain, needed) & variant.draw.keys()
@@ -67,13 +71,16 @@ def _described(chain: Chain, drawn: bool) -> Iterator[Block]:
             words = "A system moves at constant rates between the states {}, as follows."
         yield text(words, _states(chain.states))
         transitions = _transitions(chain) if drawn else _table(chain)
-        yield transitions
+        yield from [*_meanings(chain), transitions]
         if chain.discrete and isinstance(transitions, Table):
             yield text("With the remaining probability, it stays where it is.")
         yield _start_and_failure(chain)
     yield from _rewards(chain)
-    if chain.unit:
-        yield text("The unit of time is the {}.", chain.unit)
+    yield from filter(None, [unit_sentence(chain)])
+
+
+def _meanings(chain: Chain) -> list[Table]:
+    return [*state_meanings(chain), *symbol_meanings(chain, with_values=False)]
 
 
 def _transitions(chain: Chain) -> Block:

@@ -13,6 +13,7 @@ from .. import limits
 from ..derivation.document import Answer
 from ..derive.document import derive
 from ..errors import InputError, Place
+from ..model.asks import taken_apart
 from ..model.chain import Chain
 from .marking import Target, target_of
 from .problem import SheetProblem, Task
@@ -31,7 +32,8 @@ class Variant:
     percent: float  # the tolerance
 
     def find(self, task: Task) -> str:
-        return task.quantity.source(self.chain)
+        """The quantity alone, without its method and its name."""
+        return taken_apart(task.quantity.source(self.chain)).quantity
 
     @cached_property
     def answers(self) -> dict[str, list[Answer]]:
@@ -58,7 +60,7 @@ class Variant:
         return 0 < len(targets) <= _MOST_NUMBERS and all(targets)
 
     def _answers(self, task: Task) -> list[Answer]:
-        if task.is_drawing:
+        if not task.is_derived:
             return []
         try:
             document = derive(self.chain, [self.find(task)], detail="answer", numeric=True)

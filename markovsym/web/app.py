@@ -12,9 +12,9 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from ..derive.methods import METHODS
 from ..errors import InputError, LimitError, MarkovsymError, Problem
 from ..formats.load import example_names, example_text
+from ..model.asks import METHODS
 from ..notation.quantities import QUANTITIES, WORDS
 from ..worker import WorkerFailure
 from . import jobs

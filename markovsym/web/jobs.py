@@ -10,7 +10,7 @@ from typing import Any
 from ..check import check
 from ..derivation.document import Document
 from ..derivation.figures import Diagram
-from ..derivation.steps import Step, text
+from ..derivation.steps import Section, Step, text
 from ..derive.document import derive
 from ..derive.figures import state_diagram
 from ..derive.questions import default_finds
@@ -102,7 +102,9 @@ def _with_diagram(document: Document, chain: Chain) -> Document:
         return document
     if not isinstance(diagram := state_diagram(chain), Diagram):
         return document
-    return replace(document, steps=[Step("model", text("The model"), [diagram]), *document.steps])
+    title = text("The model")
+    drawn = Step("model", title, [diagram], section=Section(title), title_needed=False)
+    return replace(document, steps=[drawn, *document.steps])
 
 
 def solve(asked: PageRequest) -> Reply:

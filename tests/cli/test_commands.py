@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from markovsym.cli.application import COMMANDS
-from markovsym.derive.methods import METHODS
 from markovsym.formats.load import example_names, example_text
+from markovsym.model.asks import METHODS
 from tests.formats.meaning import read
 
 

@@ -19,7 +19,7 @@ def solve(markovsym, tmp_path):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ("--method cramer --method=substitution", "only '--method substitution' is used"),
+        ("--detail brief --detail=full", "only '--detail full' is used"),
         ("--start Down --start Up", "--start A=0.5,B=0.5"),
         ("--digits 3 --digits 5", "only '--digits 5'"),
         ("--set lambda=2 --set λ=3", "only 'λ=3'"),

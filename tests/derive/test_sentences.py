@@ -47,7 +47,7 @@ def case(source, finds, **settings):
 # The sentence, where it stands, and where it must not.
 SENTENCES = [
     (
-        "all terms but the constant die away for 0 < p < 1: lim(n→∞) P₁(n) = 1/2",
+        "all terms but the constant die away for 0 < p < 1, and P₁(n) tends to 1/2",
         case("digit-channel", "P[1](n)"),
         case("digit-channel", "P[1](n)", p=1, numeric=True),
     ),
@@ -62,7 +62,7 @@ SENTENCES = [
         case(FLIP, "P[1](n)"),
         case(FLIP, "P[1](n)", a=0.5, numeric=True),
     ),
-    ("all terms but the constant die away:", case(UNIT, "A(t)"), case(SWAP, "P[1](n)")),
+    ("all terms but the constant die away, and", case(UNIT, "A(t)"), case(SWAP, "P[1](n)")),
     ("every term dies away, and R(t) tends to 0", case(LEAK, "R(t)"), case(LEAK, "R(t)", z=0)),
     ("lim(t→∞) R(t) = 1", case(LEAK, "R(t)", z=0), case(LEAK, "R(t)", y=0)),
     (
@@ -239,18 +239,11 @@ def test_units_are_read_from_the_state_in_which_all_work():
     assert solution.verify()
 
 
-@pytest.mark.parametrize(
-    ("caption", "find", "source", "true", "false"),
-    [
-        ("Thin lines", "transient", UNIT, {"x": 1, "y": 1}, {"x": 1, "y": 0}),
-        ("is the MTTF", "R(t)", LEAK, {"x": 1, "y": 1, "z": 1}, {"x": 1, "y": 1, "z": 0}),
-    ],
-)
-def test_a_caption_is_true_at_the_values(caption, find, source, true, false):
-    for values, expected in ((true, True), (false, False)):
-        blocks = solved(source, find, values).document.steps[-1].blocks
-        (plot,) = (block for block in blocks if isinstance(block, Plot))
-        assert (caption in plot.caption) == expected
+@pytest.mark.parametrize(("repair", "expected"), [(1, True), (0, False)])
+def test_a_caption_is_true_at_the_values(repair, expected):
+    steps = solved(UNIT, "transient", {"x": 1, "y": repair}).document.walk()
+    (plot,) = (block for step in steps for block in step.blocks if isinstance(block, Plot))
+    assert ("Thin lines" in plot.caption) == expected
 
 
 def test_the_cure_for_a_system_that_is_never_down_works():
@@ -269,7 +262,7 @@ def test_a_level_that_only_the_values_keep():
 
 def test_a_root_that_meets_another_pole_at_an_end_is_excluded():
     side = "A -> B : x\nA -> C : p x\nB -> A : 2\nC -> A : p x\nprobability: p\n"
-    assert "The functions of time hold where p ≠ 0" in words(solved(side, "P[B](t)"))
+    assert "This holds where p ≠ 0" in words(solved(side, "P[B](t)"))
     assert "two poles merge, so" in words(solved(side, "P[B](t)", {"p": 0}))
 
 

@@ -145,7 +145,7 @@ MODELS = [
         ),
     ),
     ("S1 -> S2 : 0.01\nS2 -> S1 : 0.5\ndown: 2", "A", A, (": 2", ": S2", "'S2'")),
-    line("State 0: both working", "# State 0: both working", "0 -> 1 : 0.01", "MTTF", 100),
+    ("State 0: both working\n0 -> 1 : 0.01", "MTTF", 100),
     line("1 = failed", "down: 1", "0 -> 1 : 0.01\n1 -> 0 : 0.5", "A", A),
     ("Up -> Down : 1 in 100", "MTTF", 100, ("1 in 100", "1/100")),
     ("unit: day\nA -> B : once every 48 h", "MTTF", 2, ("once every 48 h", "1/(48 h)")),

@@ -11,9 +11,9 @@ import pytest
 from markovsym.algebra.simplify import vanishes
 from markovsym.derivation.steps import Equation
 from markovsym.derive.document import derive
-from markovsym.derive.methods import METHODS
 from markovsym.errors import InputError
 from markovsym.formats.load import parse
+from markovsym.model.asks import METHODS
 from markovsym.notation import build
 from markovsym.notation.tree import INFINITY, Matrix
 from markovsym.numeric.verify import verify

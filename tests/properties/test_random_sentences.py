@@ -211,8 +211,8 @@ def is_met(block, values):
 def limit_claimed(blocks, k):
     """The function and its limit, if the sentence at k gives them."""
     words, after = words_of(blocks[k]), blocks[k + 1 : k + 2]
-    if "tends to 0" in words and "dies away" in words:
-        return blocks[k].parts[-2], number(0)
+    if words.endswith("§ tends to §."):
+        return blocks[k].parts[-4], blocks[k].parts[-2]
     limit = after[0].sides[0] if after and isinstance(after[0], Equation) else None
     if isinstance(limit, Limit) and limit.variable in (N, T):
         return limit.operand, after[0].sides[-1]
@@ -246,7 +246,7 @@ def check_sentences(document, truth, given, seen):
 
 def check_formulas(document, truth, seen):
     """A general formula holds wherever the results put no condition against it."""
-    remarks = [b for b in document.steps[-1].blocks if isinstance(b, Text)]
+    remarks = [b for step in document.walk() for b in step.blocks if isinstance(b, Text)]
     ranges = [b for b in remarks if re.search(RANGE, words_of(b))]
     if not all(is_met(block, truth.values) for block in ranges):
         return

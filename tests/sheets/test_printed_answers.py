@@ -149,7 +149,7 @@ def test_a_function_of_time_keeps_its_tiny_constants_and_roots():
 
 def test_a_question_states_a_value_near_one_in_full():
     files, _ = sheet(fixed(UNIT.format("1e-9", 1)) + "question: {100 (1 - lambda)}%\n", ["U"])
-    assert "99.999 999 9%" in files["questions-1.txt"]
+    assert "99.9999999%" in files["questions-1.txt"]
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ def tab(page, address):
 def test_typing_a_model_shows_its_diagram_and_solution(tab):
     assert tab.inner_text("#solution h1") == "My pump"
     assert tab.locator("#solution svg.diagram").is_visible()
-    assert results(tab) == ["A=μλ+μ"]
+    assert results(tab) == ["A=PUp=μλ+μ"]
     tab.keyboard.type("lambda = 1\nmu = 9")
     assert results(tab)[0].endswith("0.9")
 
@@ -41,7 +41,7 @@ def test_quantities_values_method_and_detail_are_chosen(tab):
     tab.get_by_role("button", name="mttf").click()
     tab.get_by_label("λ", exact=True).fill("0.25")
     tab.get_by_label("Method").select_option("cramer")
-    assert results(tab)[1] == "MTTF=1λ=4"
+    assert results(tab)[1] == "MTTF=4"
     assert "Cramer" in tab.inner_text("#solution")
     tab.get_by_label("Detail").select_option("answer")
     settled(tab)
@@ -57,7 +57,7 @@ def test_an_error_is_marked_at_its_line_and_goes_when_mended(tab):
     for _ in "Dwon":
         tab.keyboard.press("Delete")
     tab.keyboard.type("Down")
-    assert results(tab) == ["A=μλ+μ"]
+    assert results(tab) == ["A=PUp=μλ+μ"]
     assert tab.locator(".error, .stale").count() == 0
 
 
@@ -90,7 +90,7 @@ def downloaded(tab, button):
 
 def test_the_latex_the_html_and_the_model_are_downloaded(tab, typeset):
     name, source = downloaded(tab, "LaTeX")
-    assert name == "my-pump.tex" and r"\boxed{A = \frac{\mu}{\lambda + \mu}}" in source
+    assert name == "my-pump.tex" and r"P_{\text{Up}} = \frac{\mu}{\lambda + \mu}}" in source
     assert typeset(source).overfull == []
     assert "<h1>My pump</h1>" in downloaded(tab, "HTML")[1]
     assert downloaded(tab, "Model") == ("model.markov", UNIT)
@@ -113,13 +113,13 @@ def test_the_address_holds_everything(tab):
 def test_an_address_of_format_1_opens(page, address):
     model = "Up+-%3E+Down+%3A+lambda%0ADown+-%3E+Up+%3A+mu%0Adown%3A+Down"
     page.goto(f"{address}#model={model}&find=U&method=cramer&value.lambda=1&value.mu=9")
-    assert results(page) == ["U=λλ+μ=110=0.1"]
+    assert results(page) == ["U=110=0.1"]
     assert "Cramer" in page.inner_text("#solution")
 
 
 def test_back_undoes_opening_an_example(tab):
     tab.get_by_label("Open an example").select_option("standby-switch")
-    assert any(result.endswith("108.18") for result in results(tab))
+    assert any(result.endswith("108.18days") for result in results(tab))
     tab.go_back()
     assert tab.input_value("#model") == UNIT
 

@@ -39,7 +39,9 @@ _CLOSED = r"\s*(?:[)\]}]|\\\})"
 _OUTLIVES = re.compile(rf"{_CHANCE}T\s*(?:(>=?|≥|\\geq?)|<=?|≤|\\leq?)\s*([0-9.]+|t){_CLOSED}")
 _IS_IN = r"X_?[{(]?([0-9]{1,6})[})]?\s*=\s*(\w+)"
 _IN_STATE = re.compile(rf"{_CHANCE}{_IS_IN}(?:\s*(?:\||\\mid)\s*{_IS_IN})?{_CLOSED}")
-_STARRED = re.compile(r"((?<![A-Za-z])s?(?:[Pπ](?:_?\{\w+\}|\w*)|[Rf]))\*(?=\([s0]\))")
+_STARRED = re.compile(
+    r"((?<![A-Za-z])s?(?:[Pπ]\u0303?(?:_?\{\w+\}|\w*)|[RAUf]))\*(?=\((?:[s0]\)|s=))"
+)
 _STEP_ABOVE = re.compile(r"(π|\\pi)\^(?:\{(\([\w+-]+\))\}|(\([\w+-]+\)))(?!_)")
 _MOST_SUMMED = 300
 

@@ -16,7 +16,7 @@ from ..workspace import Workspace
 from ..writing.labels import named_members, states
 from ..writing.room import has_room
 from .fundamental import absorption_matrix
-from .mean_times import say_outline, show_mean_times, total_time
+from .mean_times import add_up_large, show_mean_times, total_time
 
 
 @once
@@ -56,7 +56,13 @@ def ending_in(
             )
             sides = [bracketed_sum([*(write(space.start[i]) for i in members), *flows])]
         else:
-            say_outline(work, space)
+            work.page.say(
+                "The probability is the flow into {} from each transient state, over all time.",
+                named_members(space, members, "or"),
+            )
+            rates = {i: space.rate_into(i, members) for i in occupancy.passing(space)}
+            at_once = write(work.ring.sum(space.start[i] for i in members))
+            sides = add_up_large(work, space, rates, at_once)
         work.page.state(label, sides, found)
     return found
 
@@ -105,10 +111,10 @@ def _mean_time(work: Workspace, space: StateSpace, quantity: Quantity, title: st
         if route:
             work.page.say("Add up the mean times in the transient states:")
         elif occupancy.passing(space):
-            say_outline(work, space)
+            sides = add_up_large(work, space)
         else:
             work.page.say("The chain is there from the start:")
-        work.page.state(quantity, sides if route else [], found)
+        work.page.state(quantity, sides, found)
     return found
 
 

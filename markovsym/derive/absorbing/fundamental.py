@@ -7,7 +7,7 @@ from ...algebra.writing import write
 from ...memo import once
 from ...notation import build
 from ...notation.build import div, mul, neg, sub
-from ...notation.tree import ONE, Expr, Neg, Pow
+from ...notation.tree import ONE, Expr, Neg, Pow, Sym
 from ...solving import occupancy
 from ...solving.state_space import Members, StateSpace
 from ..equations import cramer
@@ -32,7 +32,8 @@ def _canonical_form(work: Workspace, space: StateSpace, members: Members) -> Non
     if idle := sorted(set(range(len(space))).difference(space.structure.reachable)):
         words = "Leave out {}, which cannot be reached before the chain ends."
         work.page.say(words, named_members(space, idle))
-    if not (work.page.full and has_room(2 * len(members + ends) - 4)):
+    in_order = members + ends == tuple(range(len(space)))  # then it is in canonical form already
+    if in_order or not (work.page.full and has_room(2 * len(members + ends) - 4)):
         work.page.say("Only the block of the transient {} matters:", named_members(space, members))
         return
     work.page.say(
@@ -55,8 +56,10 @@ def fundamental_matrix(work: Workspace, space: StateSpace) -> tuple[Expr, cramer
         size = range(len(members))
         identity: Expr = build.matrix([build.number(int(i == j)) for j in size] for i in size)
         if space.discrete:
-            work.page.say("The identity matrix of that size is")
-            identity = work.page.name("I", identity)
+            letter = Sym(work.names.fresh("I"))
+            work.page.claim(letter, identity, defines=True)
+            work.page.say("Let {} be the identity matrix of that size.", letter)
+            identity = letter
         sides: list[Expr] = [Pow(sub(identity, block) if space.discrete else neg(block), Neg(ONE))]
         if work.page.full:
             sides.append(Pow(written_matrix(rows), Neg(ONE)))

@@ -4,25 +4,37 @@ from __future__ import annotations
 
 from itertools import combinations
 
+from ...algebra.budget import TooLargeError
 from ...algebra.rational import Rational
 from ...algebra.writing import write
 from ...derivation.steps import Inline
 from ...memo import once
-from ...notation.build import bracketed_sum
+from ...notation.build import add, bracketed_sum
 from ...notation.tree import INFINITY, ONE, ZERO, Expr, Integral, N, Sum, T
 from ...notation.walk import size
 from ...solving import occupancy
-from ...solving.state_space import StateSpace
+from ...solving.state_space import StateSpace, Weights
+from ..equations import large_systems
 from ..equations.state_equations import state_equations
 from ..equations.substitution import Substitution
 from ..found import Found
 from ..transient import laplace
 from ..workspace import Workspace
-from ..writing.labels import cited, listed, probability, transformed, variable
-from ..writing.room import has_room, say_too_long
+from ..writing.labels import (
+    cited,
+    combination,
+    listed,
+    named_members,
+    probability,
+    transformed,
+    variable,
+)
+from ..writing.room import has_room
 from . import fundamental
 
 _MOST_BY_MATRIX = 4
+_MOST_TIMES_SOLVED = 128  # one by one, where only their sum is asked for
+_MOST_TERMS_ADDED = 24
 
 
 def origin(space: StateSpace) -> Expr:
@@ -134,12 +146,55 @@ def total_time(work: Workspace, space: StateSpace, route: str | None) -> tuple[l
     return [named, added] if route == "equations" else [added], found
 
 
-def say_outline(work: Workspace, space: StateSpace) -> None:
-    count = len(occupancy.passing(space))
-    if count:
+@once
+def _large_system(work: Workspace, space: StateSpace) -> dict[int, Expr] | None:
+    """Adds to the open step the equations of the mean times, and their solution.
+
+    Returns the names of the times, unless they are too many or too large to be found one by one.
+    """
+    members = occupancy.passing(space)
+    if len(members) > _MOST_TIMES_SOLVED or _is_hopeless(space):
+        work.page.manuscript.outgrown = True
         work.page.say(
-            "Each transient state that can be reached, {} in all, gives one linear equation for "
-            "the mean times. These are solved exactly.",
-            str(count),
+            "Each of the {} transient states is left as often as it is entered, its chance of "
+            "being the start included. That gives as many linear equations for the mean times in "
+            "them, which are solved by exact elimination.",
+            f"{len(members):,}",
         )
-        say_too_long(work, count)
+        return None
+    unknowns = large_systems.own_names(work, space, members, "tau")
+    work.page.say(
+        "Let {} be the mean number of steps spent in {}, and so on. A state is left as often as "
+        "it is entered, its chance of being the start included:"
+        if space.discrete
+        else "Let {} be the mean time spent in {}, and so on. A state is left as often as it is "
+        "entered, its chance of being the start included:",
+        *(unknowns[members[0]], named_members(space, members[:1])),
+    )
+    system = large_systems.FlowEquations(space, unknowns, work.ring.zero, space.start)
+    large_systems.show_equations(work, system)
+    large_systems.show_solution(work, system, occupancy.mean_times(space))
+    return unknowns
+
+
+def _is_hopeless(space: StateSpace) -> bool:
+    """Their sum may have a closed form that the times by themselves are too large for."""
+    try:
+        occupancy.mean_times(space)
+    except TooLargeError:
+        return True
+    return False
+
+
+def add_up_large(
+    work: Workspace, space: StateSpace, weights: Weights | None = None, offset: Expr = ZERO
+) -> list[Expr]:
+    """Where `show_mean_times` had no room: the side that adds them up, each times its weight."""
+    if not (work.page.showing and occupancy.passing(space)):
+        return []
+    if (times := _large_system(work, space)) is None:
+        return []
+    weights = dict.fromkeys(times, work.ring.one) if weights is None else weights
+    terms = {times[i]: weight for i, weight in weights.items() if weight}
+    work.page.say("Add them up:")
+    return [add(offset, combination(terms))] * (len(terms) <= _MOST_TERMS_ADDED)

@@ -8,6 +8,8 @@ from ...solving.state_space import StateSpace
 from ..workspace import Workspace
 from ..writing.labels import listed, named, probability
 
+_MOST_LISTED = 6
+
 
 @once
 def stopped_chain(work: Workspace) -> StateSpace:
@@ -17,16 +19,17 @@ def stopped_chain(work: Workspace) -> StateSpace:
         return stopped
     down = space.members(chain.down)
     removed = [text("{} → {}", space.name(i), space.name(j)) for i in down for j in space.rates[i]]
+    if not (few := len(removed) <= _MOST_LISTED):
+        words = "Make {} absorbing, by removing every transition out of a down state."
+    elif removed[1:]:
+        words = "Make {} absorbing, by removing the transitions {}."
+    else:
+        words = "Make {} absorbing, by removing the transition {}."
     with work.page.step("stopping", "Stop the chain at the first failure"):
         work.page.say(
             "Reliability is about the first failure, so what happens after it must not count. {} "
             "A tilde, as in {}, marks the probabilities of this stopped chain.",
-            text(
-                "Make {} absorbing, by removing the transitions {}."
-                if removed[1:]
-                else "Make {} absorbing, by removing the transition {}.",
-                *(named([space.name(i) for i in down]), listed(removed)),
-            ),
+            text(words, named([space.name(i) for i in down]), *[listed(removed)] * few),
             probability(stopped, 0, work.clock),
         )
     return stopped

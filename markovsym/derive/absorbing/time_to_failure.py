@@ -17,7 +17,7 @@ from ..transient.time_functions import state_sum_of, transform
 from ..workspace import Workspace
 from ..writing.labels import StateSum, named_members, variable
 from ..writing.room import has_room
-from .mean_times import origin, over_all_time, say_outline, show_mean_times, total_time
+from .mean_times import add_up_large, origin, over_all_time, show_mean_times, total_time
 
 _TITLE = "The mean time to failure"
 
@@ -94,10 +94,10 @@ def mttf(work: Workspace, quantity: Quantity) -> Found:
             work.page.say(
                 "It is the sum of the mean times in the up states before the first failure."
             )
-            say_outline(work, space)
+            sides = add_up_large(work, space)
         else:
             work.page.say("The system starts in a down state:")
-        work.page.state(MTTF, sides if route else [], found)
+        work.page.state(MTTF, sides, found)
     return found
 
 

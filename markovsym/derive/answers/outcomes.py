@@ -17,12 +17,10 @@ from ...notation.walk import free_names, has_quantity, nodes, size
 from ..found import Found
 from ..questions import Question
 from ..workspace import Workspace
+from ..writing.numbers import figure, is_arithmetic, is_rounded, is_small
 
 _MOST_DIGITS_SHOWN = 40  # of an exact number that a decimal stands beside
-
-
-def is_rounded(expr: Expr) -> bool:
-    return any(isinstance(node, Num) and node.rounded for node in nodes(expr))
+SHORT_VALUE = 6  # leaves
 
 
 def is_unwieldy(expr: Expr, most: int = _MOST_DIGITS_SHOWN) -> bool:
@@ -63,7 +61,8 @@ def chain_of(
     kept = [side for k, side in enumerate(sides) if k == 0 or not _same(side, sides[k - 1])]
     if len(kept) < 2:
         kept = [sides[0], sides[-1]]
-    signs: list[Sign] = ["≈" if is_rounded(side) else "=" for side in kept[1:]]
+    inexact = list(map(is_rounded, kept))
+    signs: list[Sign] = ["≈" if any(inexact[k : k + 2]) else "=" for k in range(len(kept) - 1)]
     return Equation(tuple(kept), tuple(signs), at_values=at_values, result=result)
 
 
@@ -136,8 +135,35 @@ class Outcome:
             and _is_plain(self.work.names.spelled_out(exact))
         ):
             return None
-        approximate = final.approximate() if final.approximate else None
+        approximate = final.approximate(digits) if final.approximate else None
         return approximate if approximate and is_rounded(approximate) else None
+
+    @cached_property
+    def short(self) -> list[Expr]:
+        """The exact result, unless there is a decimal and it says more."""
+        exact = self.final.printable
+        if self.valued and self.final.by_terms:
+            exact = self.final.by_terms
+        if exact is None or self.rounded is None:
+            return [exact] if exact else []
+        numbers = [node for node in nodes(exact) if isinstance(node, Num)]
+        tidy = all(is_small(number.value) and not number.text for number in numbers)
+        return [exact] * (tidy and size(exact) <= SHORT_VALUE and is_arithmetic(exact))
+
+    def figure(self, digits: int) -> Expr | None:
+        """The number as later lines carry it."""
+        if self.closed is None or self.closed == INFINITY or self.final.ball:
+            return self._decimal(digits)
+        return figure(self.closed, digits, self.work.at_values.ring.decimals)
+
+    def function_in_numbers(self, digits: int) -> Expr | None:
+        return self._rounded(digits) if self.rounded else next(iter(self.short), None)
+
+    def standing_alone(self) -> Found:
+        """The general formula, for a draft in which the names that it uses are not defined."""
+        assert self.general is not None
+        written = self.general.written and self.work.names.spelled_out(self.general.written)
+        return Found(written, self.general.rational)
 
     def _decimal(self, digits: int | None) -> Expr | None:
         """None unless the answer is a finite number."""

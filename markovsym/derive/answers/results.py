@@ -1,26 +1,30 @@
-"""The last step of every solution: the answers, with what is needed to read them."""
+"""The last step of every solution: all the answers, with what is needed to read them."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import compress
 
 from ...algebra.digits import decimal, decimal_of
-from ...derivation.steps import Block, Equation, Step, Table, text
+from ...derivation.steps import Block, Cell, Equation, Section, Step, Table, text
 from ...notation import build
 from ...notation.quantities import WORDS
 from ...notation.tree import INFINITY, ONE, Add, Expr, Label, N, Num, Quantity, States, T
-from ...notation.walk import has_quantity, nodes, size
-from ..figures import solution_plots
-from ..found import Found
+from ...notation.walk import quantities_in, size
 from ..model_statement import values_of
+from ..questions import Ask
 from ..transient.poles import unequal
 from ..workspace import Workspace
 from ..writing.labels import listed
-from .outcomes import Outcome, chain_of, is_unwieldy
+from ..writing.page import summarised
+from ..writing.units import unit_after, unit_sentence
+from .outcomes import SHORT_VALUE, Outcome, chain_of, is_unwieldy
 
-_MOST_RESULTS = 64
-_SHORT_VALUE = 6  # leaves
+Answered = Sequence[tuple[Ask, Sequence[Outcome]]]
+
+MOST_RESULTS = 64
+_FEWEST_SUMMED_UP = 5  # parts that end in one number
 _SHORT_NUMBER = 12  # digits
 _NEARLY_ONE = 1 - Fraction(1, 1000)
 _LONGEST_CELL = 16
@@ -32,7 +36,7 @@ def _exact(outcome: Outcome) -> list[Expr]:
     exact = outcome.final.printable
     if exact is None or outcome.rounded is None:
         return [exact] if exact else []
-    if outcome.is_number and size(exact) <= _SHORT_VALUE and not is_unwieldy(exact, _SHORT_NUMBER):
+    if outcome.is_number and size(exact) <= SHORT_VALUE and not is_unwieldy(exact, _SHORT_NUMBER):
         return [exact]
     # Otherwise it is shown only where nothing else has stated it.
     formula_holds = outcome.general is not None and outcome.valued and not outcome.rederived
@@ -40,13 +44,12 @@ def _exact(outcome: Outcome) -> list[Expr]:
     return [] if formula_holds or worked_above or is_unwieldy(exact) else [exact]
 
 
-def _too_long(label: Expr, found: Found) -> Block:
-    return text(
-        "The closed form of {} has about {} terms, too many to print. It is whole in the JSON "
-        "output and in Python.",
-        label,
-        f"{found.terms:,}",
-    )
+def named(line: Equation, outcome: Outcome, ask: Ask) -> Equation:
+    """Gives an answer's line its name and, if it ends in a number, its unit."""
+    line.name = ask.name if len(ask.questions) == 1 else ""
+    if outcome.is_number and outcome.rounded:
+        line.unit = unit_after(outcome.work.chain, outcome.question.expr, line.sides[-1])
+    return line
 
 
 def _left_above(outcome: Outcome, formula: Expr) -> bool:
@@ -59,22 +62,22 @@ def _left_above(outcome: Outcome, formula: Expr) -> bool:
     return stated and (at_a_time or size(formula) > _LONGEST_RESTATED)
 
 
-def _lines(outcome: Outcome) -> Iterator[Block]:
+def _lines(outcome: Outcome, ask: Ask) -> Iterator[Block]:
     label, general, valued = outcome.question.expr, outcome.general, outcome.valued is not None
     sides = _exact(outcome)
     if general is not None and valued and not outcome.rederived:
         if general.printable is None and general.terms:
-            yield _too_long(label, general)
+            yield summarised(label, general)
         elif general.printable and not _left_above(outcome, general.printable):
             sides.insert(0, general.printable)
     if sides or outcome.rounded:
-        yield chain_of([label, *sides], outcome.rounded, at_values=valued, result=True)
+        yield named(chain_of([label, *sides], outcome.rounded, valued, result=True), outcome, ask)
     else:
-        yield _too_long(label, outcome.final)
-    yield from _complement(outcome)
+        yield summarised(label, outcome.final)
+    yield from complement(outcome)
 
 
-def _complement(outcome: Outcome) -> Iterator[Equation]:
+def complement(outcome: Outcome) -> Iterator[Equation]:
     """A probability close to 1 is best read by its distance from 1."""
     label, rounded, digits = outcome.question.expr, outcome.rounded, outcome.work.request.digits
     if not isinstance(label, Quantity) or label.transform:
@@ -95,13 +98,18 @@ def _complement(outcome: Outcome) -> Iterator[Equation]:
     yield chain_of([*sides, build.sub(ONE, label)], distance, outcome.valued is not None)
 
 
-def _durations(outcomes: Sequence[Outcome], states: Sequence[str]) -> Iterator[Table]:
+def durations(outcomes: Sequence[Outcome], states: Sequence[str]) -> Iterator[Table]:
     """The table in symbols, if its cells are short enough, and the table in numbers."""
+    if len(states) > MOST_RESULTS:
+        return
     by_label = {outcome.question.expr: outcome for outcome in outcomes}
     names = WORDS["durations"].quantities
     grid = [[by_label[Quantity(name, States((s,)))] for name in names] for s in states]
     header = ("State", "Probability", "Frequency", "Mean duration", "Cycle time")
-    valued = outcomes[0].valued is not None
+    valued, chain = outcomes[0].valued is not None, outcomes[0].work.chain
+    units = [unit_after(chain, Quantity(name), T) for name in names]
+    in_units = (f"{x} ({unit})" if unit else x for x, unit in zip(header[1:], units, strict=True))
+    headers = header, (header[0], *in_units)
     for in_numbers in (False, True):
         cells = {id(o): _cell(o, in_numbers) for row in grid for o in row}
         kept = {key: cell for key, cell in cells.items() if cell is not None}
@@ -115,7 +123,7 @@ def _durations(outcomes: Sequence[Outcome], states: Sequence[str]) -> Iterator[T
             rows = (
                 (Label(s), *(kept[id(o)] for o in row)) for s, row in zip(states, grid, strict=True)
             )
-            yield Table(header, tuple(rows), tuple(claims))
+            yield Table(headers[in_numbers], tuple(rows), tuple(claims))
 
 
 def _cell(outcome: Outcome, in_numbers: bool) -> Expr | None:
@@ -145,52 +153,72 @@ def _definitions(work: Workspace, blocks: Sequence[Block]) -> Iterator[Block]:
         yield Equation(ends, ("=",), definition not in shown, definition.at_values)
 
 
-def _results(work: Workspace, outcomes: Sequence[Outcome]) -> list[Block]:
-    chain, blocks = work.chain, list[Block]()
-    if not work.page.showing and chain.values:
-        blocks.append(text("The numbers are for {}.", listed(values_of(chain))))
-    tables = []
-    if "durations" in work.request.words and len(chain.states) <= _MOST_RESULTS:
-        tables = list(_durations(outcomes, chain.states))
+def not_listed(results: int) -> list[Block]:
+    more = f"{results - MOST_RESULTS:,}"
+    words = "The other {} results are in the JSON output and in Python."
+    return [text(words, more)] if results > MOST_RESULTS else []
+
+
+def result_blocks(work: Workspace, answered: Answered, remarks: Sequence[Block]) -> list[Block]:
+    """The answers, with all that is needed to read them without the steps."""
+    tabled = (outcomes for ask, outcomes in answered if ask.word == "durations")
+    tables = [table for outcomes in tabled for table in durations(outcomes, work.chain.states)]
     in_table = {claim.sides[0] for table in tables for claim in table.claims}
-    singly = {
-        outcome.question.expr: outcome
-        for outcome in outcomes
-        if outcome.question.word != "durations" or outcome.question.expr not in in_table
-    }
-    blocks += [
-        line for outcome in list(singly.values())[:_MOST_RESULTS] for line in _lines(outcome)
-    ]
-    if len(singly) > _MOST_RESULTS:
-        more = f"{len(singly) - _MOST_RESULTS:,}"
-        blocks.append(text("The other {} results are in the JSON output and in Python.", more))
-    blocks += tables
+    singly: dict[Expr, tuple[Outcome, Ask]] = {}
+    for ask, outcomes in answered:
+        for outcome in outcomes:
+            if ask.word != "durations" or outcome.question.expr not in in_table:
+                singly.setdefault(outcome.question.expr, (outcome, ask))
+    blocks = [line for each in list(singly.values())[:MOST_RESULTS] for line in _lines(*each)]
+    blocks += [*not_listed(len(singly)), *tables]
     blocks += list(_definitions(work, blocks))
+    outcomes = [outcome for _, each in answered for outcome in each]
     stated = (o.final if o.rederived or o.general is None else o.general for o in outcomes)
     if gaps := list(dict.fromkeys(gap for found in stated for gap in found.gaps)):
         blocks.append(text("The functions of time hold where {}.", unequal(gaps)))
-    if estimates := [outcome.question.expr for outcome in outcomes if outcome.estimated]:
-        words = "The digits given for {} are an estimate: no bound on the error could be proved."
-        blocks.append(text(words, listed(estimates)))
-    if chain.unit and any(map(_has_unit, work.request.asked)):
-        blocks.append(text("The unit of time is the {}.", chain.unit))
-    blocks += work.page.manuscript.conclusions
+    return [*blocks, *estimates(outcomes), *remarks]
+
+
+def estimates(outcomes: Sequence[Outcome]) -> list[Block]:
+    labels = [outcome.question.expr for outcome in outcomes if outcome.estimated]
+    words = "The digits given for {} are an estimate: no bound on the error could be proved."
+    return [text(words, listed(labels))] if labels else []
+
+
+def _lacks_unit(outcome: Outcome) -> bool:
+    quantities = quantities_in(outcome.question.expr)
+    return any(q.at or (q.measure.power_of_time and not outcome.is_number) for q in quantities)
+
+
+def _summary(answered: Answered) -> list[Block]:
+    rows: list[tuple[Cell, ...]] = []
+    for ask, (outcome, *others) in ((ask, each) for ask, each in answered if each):
+        if ask.section and outcome.is_number and outcome.rounded and not others:
+            label, value = outcome.question.expr, outcome.rounded
+            unit = unit_after(outcome.work.chain, label, value)
+            part = ask.section.letter and f"({ask.section.letter})"
+            rows.append((part, ask.name or label, value, unit))
+    if len(rows) < _FEWEST_SUMMED_UP:
+        return []
+    kept = [any(row[column] for row in rows) for column in range(4)]
+    header, *rows = (
+        tuple(compress(row, kept)) for row in [("Part", "Quantity", "Value", "Unit"), *rows]
+    )
+    return [Table(header, tuple(rows))]
+
+
+def results_step(work: Workspace, answered: Answered) -> Step:
+    """It states every answer, but prints them only where no section has ended in its own."""
+    chain, title = work.chain, text("Results")
+    step = Step("results", title, section=Section(title), title_needed=False)
+    blocks = result_blocks(work, answered, work.page.manuscript.conclusions)
     if work.page.showing:
-        plain_times = [q for q in work.request.asked if q.at is None or _is_plottable(q.at)]
-        blocks += solution_plots(chain, plain_times)
-    return blocks
-
-
-def _has_unit(quantity: Quantity) -> bool:
-    return abs(quantity.measure.power_of_time) == 1 and quantity.name != "density"
-
-
-def _is_plottable(moment: Expr) -> bool:
-    return not (has_quantity(moment) or INFINITY in nodes(moment))
-
-
-def with_results(work: Workspace, outcomes: Sequence[Outcome]) -> list[Step]:
-    """All the steps. Where only a table was asked for, the step that holds it is the result."""
-    steps, blocks = list(work.page.manuscript.steps), _results(work, outcomes)
-    table = [steps.pop()] if steps and not blocks else []
-    return [*steps, Step("results", text("Results"), blocks, table)]
+        step.claims = [block for block in blocks if isinstance(block, Equation)]
+        step.blocks = _summary(answered)
+        return step
+    if chain.values:
+        step.blocks.append(text("The numbers are for {}.", listed(values_of(chain))))
+    step.blocks += blocks
+    if any(_lacks_unit(outcome) for _, outcomes in answered for outcome in outcomes):
+        step.blocks += filter(None, [unit_sentence(chain)])
+    return step

@@ -181,7 +181,7 @@ def _written(work: Workspace, quantity: Quantity, rule: Rule) -> Expr:
 @once
 def _in_time(work: Workspace, quantity: Quantity, rule: Rule) -> Expr:
     result = _written(work, quantity, rule)
-    with work.page.step("blocks", "{}, block by block", quantity):
+    with work.page.step("blocks", "Block by block"):
         work.page.state(quantity, [_explain(work, quantity, rule)], Found(result))
     return result
 
@@ -202,8 +202,8 @@ def _steady(work: Workspace, quantity: Quantity, rule: Rule) -> Found:
     fraction = found.rational
     if fraction is not None and (not fraction.factors or fraction.size <= _SHORT_FRACTION):
         found = Found(rational=fraction)
-    with work.page.step("blocks", "{}, block by block", quantity):
-        named = _explain(work, quantity, rule)
+    with work.page.step("blocks", "Block by block"):
+        named = found.working = _explain(work, quantity, rule)
         if fraction is not None and not fraction.factors:
             work.page.add(chained(work, quantity, named, shown(work, fraction)))
         else:

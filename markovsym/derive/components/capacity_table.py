@@ -243,7 +243,7 @@ def _conclude(
     if not _fits(rows):
         names = ", ".join(name for name in work.chain.parameters if name not in work.chain.values)
         words = (
-            "The table's formulas are too long to print; JSON and Python have them whole. "
+            "JSON and Python have each formula of the table multiplied out. "
             "For a table of numbers, give values to {}."
         )
         work.page.remark(text(words, names))

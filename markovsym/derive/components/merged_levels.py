@@ -7,14 +7,13 @@ from fractions import Fraction
 
 from ...algebra.budget import TooLargeError
 from ...algebra.rational import Rational
-from ...algebra.simplify import exact_value
+from ...algebra.simplify import exact_value, tidy
 from ...algebra.writing import write_number
 from ...derivation.steps import Cell, Inline, Table, paragraph
 from ...memo import once
 from ...notation.build import add, bracketed_sum, div, mul, of_states
 from ...notation.printer import plain
-from ...notation.tree import Expr, Flow, Quantity
-from ..answers.outcomes import is_rounded
+from ...notation.tree import ZERO, Expr, Flow, Quantity
 from ..conditions import same_ends
 from ..figures import merged_diagram
 from ..fleet.levels import Level
@@ -22,6 +21,7 @@ from ..steady.limiting import of_state
 from ..workspace import Workspace
 from ..writing.decimals import Decimals, at_level, chained, shown
 from ..writing.labels import listed
+from ..writing.numbers import is_rounded
 from .one_unit import chances, shares
 from .product import LIMITS_AS_PRODUCTS
 from .units import units_of_chain
@@ -165,9 +165,7 @@ def _rates(work: Workspace, numbers: Workspace, merged: Merged, figure: Decimals
     for (a, b), flow in merged.flows.items():
         sources = merged.members[a]
         leaving = {
-            state: add(
-                *(chain.rates[state, t] for t in merged.members[b] if (state, t) in chain.rates)
-            )
+            state: tidy(add(*(chain.rates.get((state, t), ZERO) for t in merged.members[b])))
             for state in sources
         }
         weighted = div(

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from ...algebra.rational import Rational
 from ...algebra.simplify import tidy
 from ...derivation.steps import Cell, Inline, Table, text
-from ...memo import once
 from ...notation.build import add, call, exp, mul, neg, number, power, sub
 from ...notation.names import split
 from ...notation.tree import (
@@ -25,7 +24,7 @@ from ...notation.tree import (
 )
 from ...notation.walk import rewrite, substitute
 from ..found import Found, infinite
-from ..workspace import Workspace
+from ..workspace import Workspace, for_all_methods
 from ..writing.room import has_room
 from .units import Kind, Units, units_of_chain
 
@@ -69,7 +68,7 @@ def letters(work: Workspace, *choices: str) -> str:
     return next((pair for pair in choices if used.isdisjoint(pair)), choices[0])
 
 
-@once
+@for_all_methods
 def chances(work: Workspace, in_time: bool) -> list[Chance]:
     """One for each part. Parts with the same rates share their names."""
     units = units_of_chain(work)

@@ -221,6 +221,9 @@ def _steady(work: Workspace, quantity: Quantity) -> Found:
     if total.size > _MOST_TERMS and total.factors and len(members) > 1:
         # Multiplied out it would be far longer than the sum of its products.
         found.written = _in_products(work, quantity, written)
+    if work.page.showing and len(_added(work, members)) <= _MOST_TERMS:
+        names = [chance.names for chance in chances(work, in_time=False)]
+        found.working = _summed(work, quantity, names)[1]
     if work.page.showing and not quantity.of_one_state:
         _show_sum(work, quantity, found.printable)
     return found

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from ...algebra.writing import write
 from ...derivation.steps import Table, text
-from ...memo import once
 from ...solving.lumping import lumped
 from ...solving.state_space import Members, StateSpace
-from ..workspace import Workspace
+from ..workspace import Workspace, for_all_methods
 
 _MOST_ROWS = 24
 _MOST_NAMES = 8
@@ -20,7 +19,7 @@ def _group(space: StateSpace, i: int) -> str:
     return ", ".join(names)
 
 
-@once
+@for_all_methods
 def smallest_chain(work: Workspace, space: StateSpace, wanted: Members) -> StateSpace:
     merged = lumped(space, wanted)
     if merged is space or not work.page.showing:

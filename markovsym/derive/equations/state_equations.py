@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from ...algebra.writing import write
 from ...derivation.steps import Equation, Inline, text
-from ...memo import once
+from ...errors import LimitError, Place
 from ...notation import build
 from ...notation.build import add, div, mul, sub
-from ...notation.tree import DT, ONE, ZERO, Derivative, Expr, N, SmallO, T
+from ...notation.printer import unicode
+from ...notation.tree import DT, ONE, ZERO, Apply, Derivative, Expr, Mul, N, SmallO, Sym, T
+from ...notation.walk import free_names
 from ...solving.state_space import Members, StateSpace
-from ..workspace import Workspace
+from ..workspace import Workspace, for_all_methods
 from ..writing.labels import (
     ROW_AND_COLUMN,
     chain_matrix,
@@ -20,6 +25,9 @@ from ..writing.labels import (
 )
 from ..writing.room import has_room
 
+SHORT_INTERVAL = "short interval"  # the Δt argument, as a topic that is explained
+_WIDEST_MATRIX = 90  # characters
+_MOST_STATES_WRITTEN = 64
 # By how many states start empty.
 _AT_THE_START = (
     "At the start {}.",
@@ -66,7 +74,10 @@ def _short_interval(work: Workspace, space: StateSpace, j: int) -> None:
 
 
 def _differential(work: Workspace, space: StateSpace, members: Members) -> dict[int, Equation]:
-    explain = work.page.first_time("short interval") and work.page.full
+    request = work.request
+    in_time = any(T.name in free_names(question) for question in request.typed)
+    wanted = in_time or "equations" in request.words
+    explain = wanted and work.page.full and work.page.first_time(SHORT_INTERVAL)
     if explain:
         _short_interval(work, space, members[0])
     else:
@@ -100,52 +111,129 @@ def _row_sums(work: Workspace, space: StateSpace) -> None:
     states = range(len(space))
     written = (tuple(write(p) for j in states if (p := space.entry(i, j))) for i in states)
     rows = [entries for entries in dict.fromkeys(written) if len(entries) > 1]
-    work.page.say("The chain must go somewhere, so each row sums to 1{}", ":" if rows else ".")
+    if rows:
+        first = Inline(build.bracketed_sum(rows[0]), "=", ONE)
+        work.page.say("The chain must go somewhere, so each row sums to 1, as in {}.", first)
     for entries in rows:
-        work.page.show(build.bracketed_sum(entries), ONE)
+        work.page.claim(build.bracketed_sum(entries), ONE)
 
 
-@once
+def matrix_fits(space: StateSpace) -> bool:
+    """Whether it can be read across a page. If not, the equations say the same in less room."""
+    states = range(len(space))
+    if not has_room(len(space)):
+        return False
+    widths = (max(len(unicode(write(space.entry(i, j)))) for i in states) + 2 for j in states)
+    return sum(widths) <= _WIDEST_MATRIX
+
+
+@for_all_methods
 def matrix_name(work: Workspace, space: StateSpace) -> Expr:
-    """Shows the generator or the transition matrix, and returns its name."""
+    """Shows the transition-rate matrix or the transition matrix, and returns its name."""
     matrix = chain_matrix(space, tuple(range(len(space))))
-    mark = "_star" if space.stopped else ""
     if space.discrete:
         with work.page.step("transition-matrix", "The transition matrix"):
             work.page.say(
                 "Row {}, column {} holds the probability of a step from state {} to state {}.",
                 *ROW_AND_COLUMN,
             )
-            name = work.page.name("P" + mark, matrix)
+            name = work.page.name("P_star" if space.stopped else "P", matrix)
             if work.page.full and not space.stopped:
                 _row_sums(work, space)
         return name
-    with work.page.step("generator", "The generator"):
-        work.page.say(
-            "Row {}, column {} holds the rate from state {} to state {}. The diagonal holds minus "
-            "the total rate of departure, so that each row sums to 0.",
-            *ROW_AND_COLUMN,
-        )
-        return work.page.name("Q" + mark, matrix)
+    with work.page.step("generator", "The transition-rate matrix"):
+        if work.page.first_time("rate matrix"):
+            work.page.say(
+                "Row {}, column {} holds the rate from state {} to state {}. The diagonal holds "
+                "minus the total rate of departure, so that each row sums to 0.",
+                *ROW_AND_COLUMN,
+            )
+        else:
+            work.page.say("It is formed as before:")
+        return work.page.name("Q_R" if space.stopped else "Q", matrix)
+
+
+def probability_row(work: Workspace, space: StateSpace, at: Expr | None = None) -> Expr:
+    """P(t), or without a time P or α: a name for the row of the model's state probabilities."""
+    wanted = ("alpha", "pi", "x") if space.discrete else ("P", "p", "x")
+    letter = work.names.local(*wanted).name
+    name = Apply(letter, at) if at else Sym(letter)
+    row = build.row(probability(space, i, at) for i in range(len(space)))
+    work.page.claim(name, row, defines=True)
+    return name
+
+
+@for_all_methods
+def matrix_equation(work: Workspace, space: StateSpace) -> Equation:
+    """P′(t) = P(t)Q, of the model's own chain."""
+    matrix = matrix_name(work, space)
+    with work.page.step("state-equations", "State equations"):
+        row = probability_row(work, space, T)
+        assert isinstance(row, Apply)
+        slopes = Apply(f"{row.name}_prime", T)
+        each = (Derivative(probability(space, i, T), T) for i in range(len(space)))
+        work.page.claim(slopes, build.row(each), defines=True)
+        work.page.say("In matrix form, with {} for the row of state probabilities:", row)
+        return work.page.show(slopes, Mul((row, matrix)))
+
+
+def has_matrix_form(work: Workspace, space: StateSpace) -> bool:
+    return space is work.solver.space and work.page.showing and matrix_fits(space)
 
 
 def initial_values(space: StateSpace, members: Members) -> list[Inline]:
     return [Inline(probability(space, i, ZERO), "=", write(space.start[i])) for i in members]
 
 
-@once
+@for_all_methods
 def state_equations(work: Workspace, space: StateSpace) -> dict[int, Equation]:
-    """Of a stopped chain only the up states' equations are needed, as nothing comes back."""
-    members = tuple(range(len(space)))
-    if space.stopped:
+    """Until failure only the up states' equations are needed, as nothing comes back."""
+    request, members = work.request, tuple(range(len(space)))
+    about_failure = all(q.measure.about == "first failure" for q in request.asked)
+    if space.stopped or (about_failure and "equations" not in request.words):
         members = space.members(work.chain.up)
-    first = "short interval" not in work.page.manuscript.explained
-    if (first or not space.stopped) and has_room(len(space)):
+    shown = work.page.showing and matrix_fits(space)
+    if shown and (space is work.solver.space or len(members) * 2 > len(space)):
         matrix_name(work, space)
     title = "State equations until failure" if space.stopped else "State equations"
     with work.page.step("state-equations", title):
         equations = (_difference if space.discrete else _differential)(work, space, members)
+    if has_matrix_form(work, space) and not space.discrete:
+        matrix_equation(work, space)
+    with work.page.step("state-equations", title):
         started = tuple(i for i, chance in enumerate(space.start) if chance)
         others = min(len(space) - len(started), 2)
         work.page.say(_AT_THE_START[others], listed(initial_values(space, started)))
     return equations
+
+
+def _own_chain(work: Workspace, word: str, place: Place | None) -> StateSpace:
+    if len(work.chain.states) > _MOST_STATES_WRITTEN:
+        cause = f"'{word}' is written out for up to {_MOST_STATES_WRITTEN} states."
+        raise LimitError(cause, "Ask for the quantities that you need instead.", place)
+    return work.solver.space
+
+
+def _restate(work: Workspace, kind: str, lines: Sequence[Equation]) -> None:
+    """Makes an answer of lines that are on the page already, or that no step has shown."""
+    here = work.page.manuscript.section_equations()
+    if work.page.showing and all(line in here for line in lines):
+        for line in lines:
+            line.result = True
+        return
+    with work.page.step(kind, "The answer", title_needed=False):
+        work.page.say("This was found above:")
+        for line in lines:
+            work.page.conclude(replace(line, result=True))
+
+
+def answer_matrix(work: Workspace, place: Place | None) -> None:
+    name = matrix_name(work, _own_chain(work, "matrix", place))
+    assert isinstance(name, Sym)
+    kind = "transition-matrix" if work.chain.discrete else "generator"
+    _restate(work, kind, [work.names.definitions[name.name]])
+
+
+def answer_equations(work: Workspace, place: Place | None) -> None:
+    lines = state_equations(work, _own_chain(work, "equations", place))
+    _restate(work, "state-equations", list(lines.values()))

@@ -136,7 +136,9 @@ class Substitution:
             found = work.page.show(unknown, self._written(value))
         elif used:
             work.page.say("From {}, with {}:", move.line.equation, sources)
-            sides = self._rearranged(form, unknown), self._rearranged(form, unknown, used)
+            sides = [self._rearranged(form, unknown)]
+            if len(used) > 1 or len(form) > 2:  # a single factor can be put in at sight
+                sides.append(self._rearranged(form, unknown, used))
             found = work.page.work_out(unknown, *sides, self._written(value))
         else:
             work.page.say("From {}:", move.line.equation)

@@ -6,14 +6,18 @@ from collections.abc import Sequence
 
 from ...derivation.steps import Block
 from ...model.chain import Chain
-from ...notation.tree import Quantity
+from ...notation.tree import Expr
+from ...notation.walk import free_names
 from .diagrams import merged_diagram, probability_tree, state_diagram, with_numbers
 
 __all__ = ["merged_diagram", "probability_tree", "solution_plots", "state_diagram", "with_numbers"]
 
 
-def solution_plots(chain: Chain, asked: Sequence[Quantity]) -> list[Block]:
-    """The plots that suit the quantities asked; none while a value is missing."""
+def solution_plots(chain: Chain, asked: Sequence[Expr]) -> list[Block]:
+    """The plot of the functions of time that one part asks for; none while a value is missing."""
+    functions = [expr for expr in asked if chain.clock in free_names(expr)]
+    if not functions:
+        return []
     from .in_time import time_plots
 
-    return [*time_plots(chain, asked)]
+    return [*time_plots(chain, functions)]

@@ -120,7 +120,7 @@ def _in_time(chain: Chain, exprs: Sequence[Expr], view: View) -> Plot:
             f"Name a parameter with --against, or ask for a function such as 'R({chain.clock})'.",
         )
     _require_values(chain, exprs)
-    return time_plot(chain, exprs, (), (view.low, view.high), (view.log_x, view.log_y))
+    return time_plot(chain, exprs, (view.low, view.high), (view.log_x, view.log_y))
 
 
 def _in_parameter(chain: Chain, exprs: Sequence[Expr], name: str, view: View) -> Plot:

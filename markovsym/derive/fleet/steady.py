@@ -152,7 +152,7 @@ def _state(work: Workspace, quantity: Quantity, value: Rational, *between: Expr)
     if work.page.showing and (value.constant is not None or found.printable):
         work.page.add(chained(work, quantity, *between, shown(work, value)))
     elif work.page.showing:
-        work.page.say("The formula for {} is too long to print.", quantity)
+        work.page.state(quantity, between, found)
     return found
 
 

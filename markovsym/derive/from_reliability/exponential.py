@@ -144,7 +144,8 @@ def show_variance(work: Workspace, square: Rational, found: Found, *working: Exp
     if has_room(0, [square]):
         name = work.page.name("M_2", *working, write(square))
         numbers = bracketed_sum([write(square), neg(power(write(mean), 2))])
-        sides = [sub(name, power(MTTF, 2)), numbers]
+        found.working = sub(name, power(MTTF, 2))
+        sides = [found.working, numbers]
     else:
         work.page.show(*working)
     work.page.say("The variance is the mean square less the square of the mean:")
@@ -184,8 +185,8 @@ def _density(work: Workspace) -> Found:
     return found
 
 
-def _quotient_of_decimals(above: Found, below: Found) -> Expr | None:
-    top, bottom = (found.approximate() if found.approximate else None for found in (above, below))
+def _quotient_of_decimals(above: Found, below: Found, digits: int) -> Expr | None:
+    top, bottom = (x.approximate(digits) if x.approximate else None for x in (above, below))
     return div(top, bottom) if top and bottom else None
 
 
@@ -221,7 +222,7 @@ def _hazard(work: Workspace) -> Found:
     if summed.space.discrete and (geometric := _geometric_hazard(survival.expansion)):
         found = Found(geometric)
     elif not one_decay:
-        found.approximate = lambda: _quotient_of_decimals(above, below)
+        found.approximate = lambda digits: _quotient_of_decimals(above, below, digits)
     found.gaps = below.gaps
     with work.page.step("hazard", "The hazard rate"):
         sides = [quotient]

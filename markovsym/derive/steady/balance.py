@@ -7,16 +7,27 @@ from dataclasses import dataclass, field
 
 from ...algebra.rational import Rational
 from ...algebra.writing import reciprocal, write
-from ...derivation.steps import Equation, text
+from ...derivation.steps import Equation, Inline, text
 from ...notation import build
 from ...notation.build import add, div, mul
-from ...notation.tree import DT, ONE, ZERO, Expr, Mul, Neg, Pow
+from ...notation.tree import DT, ONE, ZERO, Derivative, Expr, Mul, Neg, Pow, T
+from ...notation.walk import size
 from ...solving.state_space import Members, StateSpace
-from ..equations import cramer
-from ..equations.state_equations import matrix_name, right_side, state_equations
+from ..equations import cramer, large_systems
+from ..equations.large_systems import FlowEquations
+from ..equations.state_equations import (
+    has_matrix_form,
+    matrix_equation,
+    matrix_fits,
+    matrix_name,
+    probability_row,
+    right_side,
+)
 from ..equations.substitution import LinearEquation, Substitution, plan
 from ..workspace import Workspace
-from ..writing.labels import chain_noun, cited, combination, probability, written_matrix
+from ..writing.labels import chain_noun, combination, probability, written_matrix
+
+_LONGEST_REPEATED = 12  # leaves
 
 
 @dataclass
@@ -56,7 +67,7 @@ def normalise(
     work.page.say(
         "Put these multiples into {}:" if others[1:] else "Put this multiple into {}:", total
     )
-    if work.page.full:
+    if work.page.full and size(bracket) <= _LONGEST_REPEATED:
         work.page.show(Mul((bracket, unknowns[first])), write(closed.total))
     closed.working[first] = mul(write(closed.total), reciprocal(bracket))
     with work.page.abbreviating(list(closed.results.values())):
@@ -72,21 +83,30 @@ def normalise(
 def _settled(work: Workspace, closed: ClosedClass) -> list[LinearEquation]:
     """The balance equations, from the state equations or the transition matrix."""
     space, unknowns = closed.space, closed.unknowns
+    whole = len(closed.members) == len(space) and has_matrix_form(work, space)
+    if whole:
+        row = probability_row(work, space)
+        product = Mul((row, matrix_name(work, space)))
     if space.discrete:
+        if whole:
+            work.page.say(
+                "One more step leaves the row {} of long-run probabilities as it is:", row
+            )
+            work.page.show(product, row)
+            work.page.say("Column by column:")
+        else:
+            work.page.say("One more step leaves each long-run probability as it is:")
+        for j in closed.members:
+            work.page.show(right_side(space, j, unknowns), unknowns[j])
+        work.page.say("Bring everything to the left:")
+    elif whole:
+        work.page.claim(product, ZERO)
         work.page.say(
-            "One more step leaves the long-run probabilities as they are: their row times the "
-            "transition matrix is that row again. Column by column:"
+            "In steady state {}, so {}. Column by column:",
+            *(Inline(Derivative(row, T), "=", ZERO), Inline(product, "=", ZERO)),
         )
-        if work.page.full:
-            for j in closed.members:
-                work.page.show(right_side(space, j, unknowns), unknowns[j])
-            work.page.say("Bring everything to the left:")
     else:
-        equations = state_equations(work, space)
-        work.page.say(
-            "In the long run nothing changes any more, so set the derivatives in {} to 0:",
-            cited(equations, closed.members),
-        )
+        work.page.say("In steady state the flow into each state, less the flow out of it, is 0:")
     return _balance_lines(work, closed)
 
 
@@ -182,9 +202,49 @@ def by_stpm(work: Workspace, closed: ClosedClass) -> None:
     _substitute(work, closed, _balance_lines(work, closed))
 
 
+def as_large_system(work: Workspace, closed: ClosedClass) -> None:
+    """The balance equations, and as much of their solution as fits."""
+    space, unknowns, zero = closed.space, closed.unknowns, work.ring.zero
+    work.page.say("In steady state the flow out of each state equals the flow into it:")
+    large_systems.show_equations(work, FlowEquations(space, unknowns, zero, [zero] * len(space)))
+    if not (short := large_systems.are_short(closed.results)):
+        work.page.manuscript.outgrown = True
+        if _by_named_ratios(work, closed):
+            return
+    work.page.say(
+        "One of these is redundant. With the sum of the probabilities, {}, in its place, they are "
+        "solved by eliminating one unknown after another.",
+        write(closed.total),
+    )
+    if short and "limiting" not in work.request.words:
+        large_systems.show_table(work, space, unknowns, closed.results)
+
+
+def _by_named_ratios(work: Workspace, closed: ClosedClass) -> bool:
+    space, (first, *others), unknowns = closed.space, closed.members, closed.unknowns
+    ratios = large_systems.own_names(work, space, tuple(others), "r")
+    sources = [space.rates[first].get(j, work.ring.zero) for j in range(len(space))]
+    system = FlowEquations(space, ratios, work.ring.zero, sources)
+    if not large_systems.can_eliminate(system):
+        return False
+    example = Inline(ratios[others[0]], "=", div(unknowns[others[0]], unknowns[first]))
+    work.page.say(
+        "Drop the first equation, which is redundant, and divide the others by {}. The unknowns "
+        "are then ratios, such as {}.",
+        *(unknowns[first], example),
+    )
+    large_systems.eliminate(work, system)
+    work.page.say("The sum of the probabilities fixes the first, and the others follow:")
+    work.page.show(unknowns[first], div(write(closed.total), add(ONE, *ratios.values())))
+    for i in others:
+        work.page.show(unknowns[i], mul(ratios[i], unknowns[first]))
+    return True
+
+
 def groundwork(work: Workspace, space: StateSpace, method: str) -> None:
     """The steps that a method builds on."""
     if space.discrete or method == "stpm":
-        matrix_name(work, space)
-    else:
-        state_equations(work, space)
+        if matrix_fits(space):
+            matrix_name(work, space)
+    elif has_matrix_form(work, space):
+        matrix_equation(work, space)

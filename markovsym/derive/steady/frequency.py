@@ -11,6 +11,7 @@ from ...memo import once
 from ...model.selectors import selected, states_of
 from ...notation.build import bracketed_sum, div, side_by_side
 from ...notation.tree import ONE, Expr, Flow, Quantity
+from ...notation.walk import size
 from ...solving import occupancy
 from ...solving.state_space import Members
 from ..conditions import Shape, caution, final, scope_of
@@ -22,6 +23,7 @@ from ..writing.room import has_room
 from .limiting import of_state
 
 _MOST_TERMS_ADDED = 8
+_LONGEST_PUT_IN = 20  # leaves; longer results are cited instead
 _STATES = "Mean durations and cycle times"
 _SYSTEM = "Mean times in the cycle of failure and repair"
 
@@ -36,7 +38,8 @@ def weighted(work: Workspace, weights: Mapping[int, Rational]) -> tuple[list[Exp
     sides = [combination({probability(space, i): weights[i] for i in parts})]
     if work.page.full and has_room(len(space), parts.values()):
         products = ((write(weights[i]), work.page.write(part)) for i, part in parts.items())
-        sides.append(bracketed_sum(side_by_side(*pair) for pair in products))
+        put_in = bracketed_sum(side_by_side(*pair) for pair in products)
+        sides += [put_in] * (size(put_in) <= _LONGEST_PUT_IN)
     return sides, value
 
 

@@ -12,9 +12,8 @@ from ...model.selectors import selected
 from ...notation import build
 from ...notation.printer import plain
 from ...notation.quantities import QUANTITIES
-from ...notation.tree import INFINITY, ONE, ZERO, Expr, Quantity, States
+from ...notation.tree import INFINITY, ONE, ZERO, Expr, Limit, Quantity, States, T
 from ...solving import occupancy, steady
-from ...solving.lumping import equally_likely
 from ...solving.state_space import Members, StateSpace
 from ..absorbing.absorption import ending_in
 from ..conditions import aperiodic, final, same_ends, scope_of
@@ -24,7 +23,7 @@ from ..found import Found
 from ..transient.time_functions import WHY_ADDED
 from ..workspace import Workspace
 from ..writing.labels import named_members, probability
-from ..writing.room import has_room, say_too_long
+from ..writing.room import has_room
 from . import balance, final_value, reversible
 from .balance import ClosedClass
 from .classes import describe_classes, note_periods, periods
@@ -81,36 +80,9 @@ def _method(work: Workspace, space: StateSpace) -> str | None:
 
 
 def _outline(work: Workspace, closed: ClosedClass) -> None:
-    space, members = closed.space, closed.members
-    if reversible.is_birth_death(space, members):
-        work.page.say(
-            "The states stand in a row and only neighbours are joined, so the flows between two "
-            "neighbours are equal. Each probability is the first one times a product of ratios of "
-            "rates, and their sum fixes the first."
-        )
-    elif steady.detailed_balance(space, members):
-        work.page.say(
-            "The {} is reversible: ratios of rates, multiplied along any path from the first "
-            "state, make the flows between every two neighbours equal. That balances every state, "
-            "so it remains only to scale these products to the right sum.",
-            closed.noun,
-        )
-    else:
-        if blocks := equally_likely(space, members):
-            work.page.say(
-                "The states fall into {} groups. Those of one group leave at the same rate and "
-                "receive the same total rate from each group, so they are equally likely, and one "
-                "equation a group is enough.",
-                str(len(blocks)),
-            )
-        work.page.say(
-            "In the long run the flow into each state equals the flow out of it. These balance "
-            "equations, with the sum of the probabilities, are solved by exact elimination."
-        )
-    if work.method.name in _BY_DETERMINANTS and len(members) > cramer.MOST_UNKNOWNS:
+    if work.method.name in _BY_DETERMINANTS and len(closed.members) > cramer.MOST_UNKNOWNS:
         work.page.say("Determinants are worked for up to {} states.", str(cramer.MOST_UNKNOWNS))
-    else:
-        say_too_long(work, len(space))
+    balance.as_large_system(work, closed)
 
 
 def _solve_class(work: Workspace, closed: ClosedClass, asked: str | None, alone: bool) -> None:
@@ -120,7 +92,7 @@ def _solve_class(work: Workspace, closed: ClosedClass, asked: str | None, alone:
         fits = False
     else:
         fits = has_room(len(space), closed.results.values())
-    if has_room(len(space)):
+    if fits:
         balance.groundwork(work, space, method)
     found = text("Long-run shares" if periods(space, [members]) else "Limiting probabilities")
     if not alone:
@@ -217,7 +189,10 @@ def limiting_probability(work: Workspace, label: Quantity) -> Found:
         raise InputError(cause, "Give one in brackets, or ask for absorb[..].")
     if isinstance(label.of, States) and len(states) == 1:
         return _limits(work, space)[space.index[states[0]]]
-    if not (work.method.name or _needs_single_states(work) or _is_reversible(space)):
+    is_alone = not (work.method.name or _needs_single_states(work))
+    if is_alone and not space.discrete and replace(label, at=T) in work.page.lines:
+        return _from_function(work, label)
+    if is_alone and not _is_reversible(space):
         space = smallest_chain(work, space, space.members(states))
     members = space.members(states)
     others = sorted(set(range(len(space))).difference(members))
@@ -246,6 +221,19 @@ def limiting_probability(work: Workspace, label: Quantity) -> Found:
         work.page.state(label, sides, found)
     if sides and space is work.solver.space:
         found.working = sides[0]
+    return found
+
+
+def _from_function(work: Workspace, label: Quantity) -> Found:
+    """Where an earlier part has found it for all times."""
+    space, function = work.solver.space, replace(label, at=T)
+    found = Found(rational=work.silently.derive(label).fraction, writer=work.page.write)
+    _note_range(work, space)
+    with work.page.step("limiting-limit", "The limit of {}", function):
+        scope = same_ends(work, space)
+        words = "As {} grows, every exponential dies away{}, and the constant term is left:"
+        work.page.say(words, T, scope.clause)
+        work.page.state(label, [Limit(function, T, INFINITY)], found)
     return found
 
 

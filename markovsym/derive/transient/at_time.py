@@ -71,9 +71,11 @@ def at_moment(work: Workspace, quantity: Quantity, function: Callable[[], Found]
     general = function()
     assert general.expr is not None
     found = Found(put_time_in(work, general.expr, work.valued(quantity.at)), gaps=general.gaps)
+    function_of_time = replace(quantity, at=work.clock)
+    if work.is_deferred(quantity):
+        return replace(found, deferred=True, function=function_of_time)
     with work.page.step("at-time", "The value {}", quantity):
         setting = Inline(work.clock, "=", quantity.at)
-        function_of_time = replace(quantity, at=work.clock)
         work.page.say("Put {} in {}:", setting, function_of_time)
         if not work.chain.values or found.terms <= _MOST_TERMS_REPEATED:
             work.page.state(quantity, [], found)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import factorial
 
 from ...algebra.calculus import derivative
@@ -11,10 +11,11 @@ from ...algebra.inversion import in_order, is_steady, mode
 from ...algebra.partial_fractions import Expansion, Pole, covered
 from ...algebra.rational import Rational
 from ...algebra.roots import Many, Pair, Roots
-from ...algebra.writing import write
+from ...algebra.writing import write, write_sum
 from ...derivation.steps import Inline, Text, text
 from ...notation import build
 from ...notation.build import add, div, mul, over, power, sub
+from ...notation.printer import plain
 from ...notation.tree import (
     IMAGINARY,
     ONE,
@@ -26,13 +27,15 @@ from ...notation.tree import (
     RootSum,
     Sym,
 )
-from ...notation.walk import substitute
+from ...notation.walk import quantities_in, size, substitute
 from ..found import Found
 from ..workspace import Workspace
-from ..writing.labels import StateSum, listed, variable
+from ..writing.labels import StateSum, listed, probability, variable
 from ..writing.room import has_room
 from .long_run import check_limit
-from .poles import as_function, note_conditions, roots_in
+from .poles import as_function, note_conditions, roots_in, table_of_roots
+
+_LONGEST_CHECK = 10  # leaves
 
 
 @dataclass(frozen=True)
@@ -70,15 +73,21 @@ def _terms(
 
 class _Decomposition:
     def __init__(
-        self, work: Workspace, summed: StateSum, value: Rational, expansion: Expansion
+        self,
+        work: Workspace,
+        summed: StateSum,
+        value: Rational,
+        expansion: Expansion,
+        lettered: bool,
     ) -> None:
         self.work, self.summed, self.value, self.expansion = work, summed, value, expansion
         self.unknown = variable(summed.space)
         self.roots = roots_in(work, summed.space, expansion)
         terms = list(_terms(expansion, self.roots, work.clock))
+        names = work.names.constants(len(terms)) if lettered else [""] * len(terms)
         self.constants: dict[_PartialFraction, Sym | Apply] = {
             term: Apply(name, term.root) if isinstance(term.roots, Many) else Sym(name)
-            for term, name in zip(terms, work.names.constants(len(terms)), strict=True)
+            for term, name in zip(terms, names, strict=True)
         }
         self.values = {term: self._constant(term) for term in terms}
 
@@ -93,6 +102,17 @@ class _Decomposition:
                     below.append(power(term.factor(self.unknown), order))
         return over(self.work.page.write(value), *below) if below else self.work.page.write(value)
 
+    def state_like_case(self) -> None:
+        """The split with its constants in, where the reader has seen one worked."""
+        fractions = [
+            over(self.values[term], power(term.factor(self.unknown), term.order + 1))
+            for term in self.constants
+            if self.values[term] != ZERO
+        ]
+        self.work.page.say("The partial fractions are found likewise, by covering up:")
+        image = self.summed.pair.transformed(self.unknown)
+        self.work.page.show(image, write_sum(fractions))
+
     def form(self) -> None:
         fractions = [
             term.summed(div(constant, power(term.factor(self.unknown), term.order + 1)))
@@ -100,10 +120,10 @@ class _Decomposition:
         ]
         repeated = any(term.order for term in self.constants)
         self.work.page.say(
-            "Write one fraction for each factor of the denominator, and for each power of a "
-            "repeated one:"
+            "Write one partial fraction for each factor of the denominator, and for each power of "
+            "a repeated one:"
             if repeated
-            else "Write one fraction for each factor of the denominator:"
+            else "Write one partial fraction for each factor of the denominator:"
         )
         image = self.summed.pair.transformed(self.unknown)
         self.work.page.show(image, self._factored(self.value), add(*fractions))
@@ -115,10 +135,13 @@ class _Decomposition:
             return self._factored(covered(self.value, term.pole, order))
         return self._factored(self.value, without=term)
 
+    def _is_conjugate(self, term: _PartialFraction) -> bool:
+        return isinstance(term.roots, Pair) and term.roots.kind == "complex" and term.which < 0
+
     def _working(self, term: _PartialFraction) -> list[Expr]:
         unknown, order = self.unknown, len(self.expansion[term.pole])
         times = order - 1 - term.order
-        if isinstance(term.roots, Many):
+        if isinstance(term.roots, Many) or self._is_conjugate(term):
             return []
         rest = self._rest(term)
         if not times:
@@ -156,6 +179,8 @@ class _Decomposition:
                     "At a root {}, the factor that is covered up leaves its derivative behind:",
                     term.root,
                 )
+            elif self._is_conjugate(term):
+                work.page.say("The conjugate root has the conjugate constant:")
             elif term.order < len(self.expansion[term.pole]) - 1:
                 work.page.explain(
                     "At a repeated pole that gives the constant of the highest power. For each "
@@ -185,8 +210,8 @@ class _Decomposition:
         return sides
 
 
-def _pairs(work: Workspace, unknown: Sym, expansion: Expansion) -> Text:
-    """The entries of the table of transforms that this inversion uses."""
+def _pairs(work: Workspace, unknown: Sym, expansion: Expansion) -> Text | None:
+    """The entries of the table of transforms that this inversion is the first to use."""
     clock, constant = work.clock, work.names.local(*"abrx")
     root = constant if work.chain.discrete else build.neg(constant)
     pairs: dict[Expr, Expr] = {}
@@ -194,8 +219,16 @@ def _pairs(work: Workspace, unknown: Sym, expansion: Expansion) -> Text:
         special = pole.degree == 1 and (not pole.root or is_steady(pole, clock))
         own = write(pole.root) if special else root
         for order, residue in enumerate(expansion[pole]):
-            if residue:
-                pairs[div(ONE, power(sub(unknown, own), order + 1))] = mode(own, clock, order)
+            image, function = div(ONE, power(sub(unknown, own), order + 1)), mode(own, clock, order)
+            if order and not (special or work.chain.discrete):
+                k = work.names.local("k", "j")
+                image = div(ONE, power(sub(unknown, own), add(k, ONE)))
+                growth = div(power(clock, k), build.call("factorial", k))
+                function = mul(growth, mode(own, clock, 0))
+            if residue and work.page.first_time(f"inverse of {plain(image)}"):
+                pairs[image] = function
+    if not pairs:
+        return None
     first = (
         "{} is the generating function of {}"
         if work.chain.discrete
@@ -226,16 +259,28 @@ def explain_delta(work: Workspace, expansion: Expansion) -> None:
         )
 
 
+def is_checked(work: Workspace, summed: StateSum) -> bool:
+    """One function of a section is checked: that which was asked for, or the last of them."""
+    manuscript, label = work.page.manuscript, summed.pair.in_time(work.clock)
+    asked = [replace(q, at=work.clock) for q in quantities_in(manuscript.question) if q.at]
+    if not (work.page.full and label in asked):
+        return False
+    states = [probability(summed.space, i, work.clock) for i in range(len(summed.space))]
+    return "transient" not in work.request.words or label not in states[:-1]
+
+
 def check_ends(work: Workspace, summed: StateSum, expansion: Expansion, *at_start: Expr) -> None:
     space, clock, ring = summed.space, work.clock, work.ring
     initial = ring.sum(space.start[i] * weight for i, weight in summed.weights.items())
     start, setting = summed.pair.in_time(ZERO), Inline(clock, "=", ZERO)
-    if at_start == (write(initial),):
-        work.page.say("Check: this gives the initial value {}.", Inline(start, "=", write(initial)))
+    value, shown = write(initial), at_start[-1] if at_start else write(initial)
+    work.page.claim(start, *at_start, value)
+    if shown == value or size(shown) > _LONGEST_CHECK:
+        opening = text("Check: this gives the initial value {}.", Inline(start, "=", value))
     else:
-        work.page.say("Check: at {} this gives the initial value.", setting)
-        work.page.show(start, *at_start, write(initial))
-    check_limit(work, summed, expansion)
+        words = "Check: at {} this gives {}, which is the initial value."
+        opening = text(words, setting, Inline(shown, "=", value))
+    check_limit(work, summed, expansion, opening)
 
 
 def invert(work: Workspace, summed: StateSum, value: Rational, expansion: Expansion) -> Found:
@@ -245,30 +290,55 @@ def invert(work: Workspace, summed: StateSum, value: Rational, expansion: Expans
     image = summed.pair.transformed(unknown)
     residues = [residue for residues in expansion.values() for residue in residues if residue]
     if len(residues) < 2 and all(pole.degree == 1 for pole in expansion):
-        with work.page.step("inversion", "Invert {}", image):
-            if residues:
-                work.page.say(
-                    "No partial fractions are needed, as {}:", _pairs(work, unknown, expansion)
-                )
+        with work.page.step("inversion", "Invert"):
+            if pairs := _pairs(work, unknown, expansion):
+                work.page.say("No partial fractions are needed for {}, as {}:", image, pairs)
+            elif not _follows_an_inversion(work):
+                work.page.say("No partial fractions are needed for {}:", image)
             work.page.state(label, [], found)
             explain_delta(work, expansion)
         return found
-    with work.page.step("partial-fractions", "Invert {} by partial fractions", image):
+    with work.page.step("partial-fractions", "Invert {}", image):
         if not has_room(0, [value, *residues]):
+            work.page.manuscript.outgrown = True
             work.page.say(
-                "The constants, found by covering up each pole, are too long to work here."
+                "The constant of each pole is the transform with that pole's factor covered up, "
+                "taken at the pole. Invert term by term:"
             )
             work.page.state(label, [], found)
             note_conditions(work, expansion)
             return found
-        fractions = _Decomposition(work, summed, value, expansion)
-        fractions.form()
-        fractions.cover_up()
+        # A repeated pole is a new idea, and named roots need their named constants.
+        idea = "repeated pole" if max(map(len, expansion.values())) > 1 else "partial fractions"
+        has_roots = any(pole.degree > 1 for pole in expansion)
+        worked = work.page.first_time(idea) or has_roots
+        work.page.first_time("partial fractions")
+        fractions = _Decomposition(work, summed, value, expansion, lettered=worked)
+        if worked:
+            fractions.form()
+            fractions.cover_up()
+            in_numbers = work.values or not work.chain.parameters
+            for block in table_of_roots(work, expansion, fractions.in_time()) if in_numbers else ():
+                work.page.add(block)
+        else:
+            fractions.state_like_case()
         _euler(work, fractions.roots, expansion)
-        work.page.say("Invert term by term, as {}:", _pairs(work, unknown, expansion))
-        work.page.state(label, [fractions.in_time()], found)
+        if pairs := _pairs(work, unknown, expansion):
+            work.page.say("Invert term by term, as {}:", pairs)
+        else:
+            work.page.say("Invert term by term:")
+        if has_roots and all(getattr(x, "kind", "") != "complex" for x in fractions.roots.values()):
+            # With their constants written out, the terms would only be longer.
+            found.working = fractions.in_time()
+            work.page.show(label, found.working)
+        else:
+            work.page.state(label, [fractions.in_time()] * worked, found)
         explain_delta(work, expansion)
         note_conditions(work, expansion)
-        if work.page.full:
-            check_ends(work, summed, expansion, *fractions.at_start())
+        if is_checked(work, summed):
+            check_ends(work, summed, expansion, *fractions.at_start()[not worked :])
     return found
+
+
+def _follows_an_inversion(work: Workspace) -> bool:
+    return [step.kind for step in work.page.manuscript.section_steps()[-1:]] == ["inversion"]

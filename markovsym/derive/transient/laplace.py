@@ -42,9 +42,13 @@ def introduce(work: Workspace, space: StateSpace, state: int) -> None:
         return
     start = probability(space, state, ZERO)
     if space.discrete:
-        term = div(probability(space, state, N), build.power(unknown, add(N, ONE)))
-        work.page.say("The generating function of a state's probabilities is")
-        work.page.show(image, Sum(term, N, ZERO, INFINITY))
+        term = mul(probability(space, state, N), build.power(unknown, build.neg(N)))
+        work.page.say(
+            "Take the z-transform of each state's probabilities. As usual it is divided by {}, "
+            "ready for partial fractions, which gives the generating function",
+            unknown,
+        )
+        work.page.show(image, mul(div(ONE, unknown), Sum(term, N, ZERO, INFINITY)))
         work.page.say(
             "That of {} is then {}, so the difference equations become algebraic ones.",
             probability(space, state, add(N, ONE)),
@@ -60,13 +64,24 @@ def introduce(work: Workspace, space: StateSpace, state: int) -> None:
 
 
 def transformed_lines(
-    work: Workspace, space: StateSpace, members: Members, unknowns: dict[int, Expr], point: Rational
+    work: Workspace,
+    space: StateSpace,
+    members: Members,
+    unknowns: dict[int, Expr],
+    point: Rational,
+    shown: bool = True,
 ) -> dict[int, LinearEquation]:
-    """The equations of `members` with the transform variable at `point`."""
+    """The equations of `members` with the transform variable at `point`.
+
+    Unless they are `shown`, each is known by the number of its state equation.
+    """
     lines = {}
     for j in members:
         left = sub(mul(write(point), unknowns[j]), write(space.start[j]))
-        equation = work.page.show(left, right_side(space, j, unknowns))
+        if shown:
+            equation = work.page.show(left, right_side(space, j, unknowns))
+        else:
+            equation = state_equations(work, space)[j]
         form: Form = {unknowns[j]: point - space.entry(j, j), ONE: -space.start[j]}
         form |= {unknowns[i]: -rate for i, rate in space.arrivals[j].items() if i in unknowns}
         lines[j] = LinearEquation(
@@ -94,12 +109,27 @@ def _by_cramer(
     rows = [[line.form.get(unknown, ring.zero) for unknown in results] for line in lines]
     known = {ONE: ring.one} | {u: form.get(ONE, ring.zero) for u, form in done.solved.items()}
     right = [-ring.sum(w * known[u] for u, w in line.form.items() if u in known) for line in lines]
-    work.page.say("Gather the unknowns of {} on the left:", listed(line.equation for line in lines))
+    in_time = lines[0].equation in state_equations(work, space).values()
+    work.page.say(
+        "Transform {} with the initial values put in, and gather the unknowns on the left:"
+        if in_time
+        else "Gather the unknowns of {} on the left:",
+        listed(line.equation for line in lines),
+    )
     cramer.matrix_equation(work, rows, list(results), right)
     symbolic = any(entry.depends_on(VARIABLE) for row in rows for entry in row)
     argument = variable(space) if symbolic else None
     for unknown, equation in cramer.solve_by_cramer(work, rows, right, results, argument).items():
         done.solved[unknown], done.where[unknown] = {ONE: results[unknown]}, equation
+
+
+def _most_by_cramer(work: Workspace, results: list[Rational]) -> int:
+    """The size of the largest class that is solved by determinants."""
+    if work.method.name == "substitution":
+        return 1
+    # Substitution carries every long polynomial from line to line.
+    long = any(result.size > _MOST_TERMS_SUBSTITUTED for result in results)
+    return cramer.MOST_UNKNOWNS if long or work.method.name == "cramer" else _MOST_BY_CRAMER
 
 
 def solve_classes(
@@ -109,11 +139,7 @@ def solve_classes(
     results: Mapping[int, Rational],
     done: Substitution,
 ) -> None:
-    method = work.method.name
-    # Substitution carries every long polynomial from line to line.
-    long = any(results[i].size > _MOST_TERMS_SUBSTITUTED for i in lines)
-    most = cramer.MOST_UNKNOWNS if long or method == "cramer" else _MOST_BY_CRAMER
-    most = 1 if method == "substitution" else most
+    most = _most_by_cramer(work, [results[i] for i in lines])
     for members in (members for members in space.structure.classes if members[0] in lines):
         block = [lines[i] for i in members]
         if 1 < len(members) <= most:
@@ -156,21 +182,30 @@ def solve_transforms(work: Workspace, space: StateSpace, wanted: Members) -> Non
     title = "Laplace transforms until failure" if space.stopped else "Laplace transforms"
     if space.discrete:
         title = "Generating functions until failure" if space.stopped else "Generating functions"
+    results = occupancy.transforms(space, wanted)
+    most = _most_by_cramer(work, [results[i] for i in members])
+    sizes = [len(each) for each in space.structure.classes if each[0] in members]
+    # A matrix equation says the same, so the lines before it are listed only as a first example.
+    is_example = cramer.RULE not in work.page.manuscript.explained and len(sizes) == 1
+    shown = is_example or not all(1 < size <= most for size in sizes)
     with work.page.step("transform", title):
         introduce(work, space, members[0])
         say_unreached(work, space, members)
-        work.page.say("Transform {}, with the initial values put in:", cited(equations, members))
-        lines = transformed_lines(work, space, members, unknowns, work.ring.variable)
+        if shown:
+            work.page.say(
+                "Transform {}, with the initial values put in:", cited(equations, members)
+            )
+        lines = transformed_lines(work, space, members, unknowns, work.ring.variable, shown)
     title = (
         "Solve for the generating functions"
         if space.discrete
         else "Solve for the Laplace transforms"
     )
-    with work.page.step("solve-transforms", title):
+    with work.page.step("solve-transforms", title, title_needed=not shown):
         if len(members) > 1 and all(len(m) == 1 for m in space.structure.classes):
             work.page.say(
                 "The {} never returns to a state that it has left, so one state can be solved "
                 "after another.",
                 chain_noun(space),
             )
-        solve_classes(work, space, lines, occupancy.transforms(space, wanted), done)
+        solve_classes(work, space, lines, results, done)

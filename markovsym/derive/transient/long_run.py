@@ -10,8 +10,8 @@ from ...algebra.partial_fractions import Expansion
 from ...algebra.rational import Rational
 from ...algebra.reading import read
 from ...algebra.writing import write
-from ...derivation.steps import Equation
-from ...notation.tree import INFINITY, Limit
+from ...derivation.steps import Equation, Text, paragraph, text
+from ...notation.tree import INFINITY, ZERO, Limit
 from ...solving import occupancy, transient
 from ..conditions import same_ends, shape_at_values
 from ..steady.classes import periods
@@ -50,17 +50,22 @@ def _say_exception(work: Workspace, summed: StateSum) -> None:
     )
 
 
-def check_limit(work: Workspace, summed: StateSum, expansion: Expansion) -> None:
+def check_limit(work: Workspace, summed: StateSum, expansion: Expansion, opening: Text) -> None:
+    """In one paragraph with `opening`, the check at the start."""
     space, clock = summed.space, work.clock
     if periods(space, occupancy.final_classes(space)):
+        work.page.add(opening)
         return
     steady = [residues[0] for pole, residues in expansion.items() if is_steady(pole, clock)]
     function, scope = summed.pair.in_time(clock), same_ends(work, space, settling=True)
+    limit = work.page.write(steady[0]) if steady else ZERO
+    words = (
+        "As {} grows, all terms but the constant die away{}, and {} tends to {}."
+        if steady
+        else "As {} grows, every term dies away{}, and {} tends to {}."
+    )
+    work.page.add(paragraph(opening, text(words, clock, scope.clause, function, limit)))
     if steady:
-        work.page.say("As {} grows, all terms but the constant die away{}:", clock, scope.clause)
-        work.page.show(Limit(function, clock, INFINITY), work.page.write(steady[0]))
-    else:
-        words = "As {} grows, every term dies away{}, and {} tends to 0."
-        work.page.say(words, clock, scope.clause, function)
+        work.page.claim(Limit(function, clock, INFINITY), limit)
     if scope.broken:
         _say_exception(work, summed)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import product
 
-from ...algebra.approximation import approximate_inverse
+from ...algebra.approximation import approximate_inverse, roots_with_constants
 from ...algebra.calculus import at, derivative
 from ...algebra.factoring import Factor
 from ...algebra.inversion import write_inverse
@@ -15,22 +16,23 @@ from ...algebra.rational import ROOT, Rational
 from ...algebra.roots import Many, Pair, Roots, root_times, spelled_out
 from ...algebra.signs import is_closed, sign
 from ...algebra.writing import write, write_expanded
-from ...derivation.steps import Inline, Text, text
+from ...derivation.steps import Block, Cell, Equation, Inline, Table, Text, text
 from ...memo import once
 from ...notation import build
 from ...notation.build import mul, neg
-from ...notation.tree import IMAGINARY, Apply, Derivative, Expr, Mul, Neg, Sym
-from ...notation.walk import size
+from ...notation.tree import IMAGINARY, ZERO, Apply, Derivative, Expr, Mul, Neg, RootSum, Sym
+from ...notation.walk import nodes, size, substitute
 from ...solving.state_space import Members, StateSpace
 from ...solving.transient import has_real_poles
 from ..conditions import Scope, can_vanish, not_zero, scope_of_sign, zero_at_values
 from ..found import Found
-from ..workspace import Workspace
+from ..workspace import Workspace, for_all_methods
 from ..writing.labels import listed, variable
 from ..writing.room import MOST_TERMS_PRINTED, bulk, has_room
 
 _SHORT = 3  # leaves: anything shorter needs no name
 _LONG_DISCRIMINANT = 12
+_MOST_ROOTS = 16
 _MOST_CONDITIONS = 6
 _LONGEST_CONDITION = 8  # terms
 
@@ -41,11 +43,10 @@ class PolesMet:
 
     poles: set[Pole] = field(default_factory=set)
     roots: dict[Pole, Roots] = field(default_factory=dict)  # of those that are not linear
-    polynomials: set[str] = field(default_factory=set)  # the names of those summed over
     gaps: set[Rational] = field(default_factory=set)  # said to differ from 0
 
 
-@once
+@for_all_methods
 def poles_met(work: Workspace) -> PolesMet:
     return PolesMet()
 
@@ -119,12 +120,19 @@ def _say_real(work: Workspace, space: StateSpace, pole: Pole) -> None:
         )
 
 
+def _by_formula(pole: Pole, discriminant: Expr, which: int) -> list[Expr]:
+    """For a root in numbers, the quadratic formula before it is simplified."""
+    if not is_closed(pole.spread) or not pole.centre:
+        return []
+    radical = build.call("sqrt", discriminant)
+    top = build.add(write(pole.centre * 2), radical if which == 1 else neg(radical))
+    return [build.div(top, build.number(2))]
+
+
 def _pair(work: Workspace, space: StateSpace, pair: Pair, unknown: Sym) -> Pair:
     pole = pair.pole
     constant, linear, _ = map(write, pole.coefficients)
-    work.page.say(
-        "The factor {} does not split. Its discriminant is", work.page.write(pole.polynomial)
-    )
+    work.page.say("The factor {} does not split. Its discriminant is", write(pole.polynomial))
     formula = build.sub(build.power(linear, 2), Mul((build.number(4), constant)))
     value = write(pole.spread * 4)
     value = write_expanded(pole.spread * 4) if isinstance(value, Neg) else value
@@ -141,7 +149,10 @@ def _pair(work: Workspace, space: StateSpace, pair: Pair, unknown: Sym) -> Pair:
         work.page.say("Name the two roots:")
     else:
         _say_real(work, space, pole)
-    first, second = (work.page.name(f"{unknown.name}_{k}", root) for k, root in enumerate(roots, 1))
+    first, second = (
+        work.page.name(f"{unknown.name}_{k}", *_by_formula(pole, value, k), root)
+        for k, root in enumerate(roots, 1)
+    )
     if not is_closed(pole.spread):
         total = Inline(build.add(first, second), "=", write(pole.centre * 2))
         work.page.say("Note that {} and {}.", total, Inline(mul(first, second), "=", constant))
@@ -161,16 +172,21 @@ def _many(work: Workspace, roots: Many, unknown: Sym) -> Many:
         work.page.say("The denominator has a factor of degree {} that does not split:", degree)
         name = work.page.name("q", write_expanded(polynomial), argument=unknown)
     assert isinstance(name, Apply)
-    work.page.say(
-        "No formula for its roots is needed. Call them {}, and sum over them; with values they are "
-        "found as numbers. The constants will need its derivative:",
-        roots.variable,
-    )
+    if all(not part.factors for part in roots.pole.coefficients):
+        work.page.say(
+            "Its roots {} are found numerically. The constants will need its derivative:",
+            roots.variable,
+        )
+    else:
+        work.page.say(
+            "No formula for its roots is needed. Call them {}, and sum over them; with values they "
+            "are found as numbers. The constants will need its derivative:",
+            roots.variable,
+        )
     slope = Apply(work.names.fresh(f"{name.name}_prime"), unknown)
     work.page.define(slope, Derivative(name, unknown), write_expanded(derivative(polynomial)))
     if not all(map(is_closed, roots.pole.coefficients)):
         work.page.say("Such a sum holds where no two poles are equal.")
-    poles_met(work).polynomials.add(name.name)
     at_root = (Apply(function.name, roots.variable) for function in (name, slope))
     return Many(roots.pole, roots.variable, *at_root)
 
@@ -189,6 +205,23 @@ def roots_in(work: Workspace, space: StateSpace, expansion: Expansion) -> dict[P
             elif has_room(0, pole.coefficients):
                 known[pole] = _pair(work, space, roots, unknown)
     return known
+
+
+def table_of_roots(work: Workspace, expansion: Expansion, function: Expr) -> list[Block]:
+    """In numbers, the roots that a function sums over, and the constant of each."""
+    summed = next((node for node in nodes(function) if isinstance(node, RootSum)), None)
+    simple = [p for p, residues in expansion.items() if p.degree > 2 and len(residues) == 1]
+    if not summed or work.chain.without_value() or sum(p.degree for p in simple) > _MOST_ROOTS:
+        return []
+    rows, claims = list[tuple[Cell, ...]](), []
+    for pole in (p for p in simple if not any(part.factors for part in p.coefficients)):
+        residue, unknown = expansion[pole][0], variable(work.solver.space).name
+        for root, constant in roots_with_constants(pole, residue, work.request.digits):
+            rows.append((root, constant))
+            at_root = substitute(write(pole.polynomial), {unknown: root})
+            claims.append(Equation((at_root, ZERO), ("≈",)))
+    words = text("The roots {} in the sum, and the constant of each, are about:", summed.variable)
+    return [words, Table(("Root", "Constant"), tuple(rows), tuple(claims))] if rows else []
 
 
 @once
@@ -247,5 +280,5 @@ def as_function(work: Workspace, space: StateSpace, expansion: Expansion) -> Fou
         written,
         expansion=expansion,
         gaps=tuple(differences(work, expansion)),
-        approximate=lambda: approximate_inverse(expansion, work.clock, work.request.digits),
+        approximate=partial(approximate_inverse, expansion, work.clock),
     )

@@ -18,14 +18,15 @@ from ...memo import once
 from ...model.selectors import selected
 from ...notation import build
 from ...notation.build import add, bracketed_sum, mul, number, power
-from ...notation.tree import ONE, Expr, Mul, N, Num, Quantity
+from ...notation.tree import ONE, Expr, Label, Mul, N, Num, Quantity
 from ...notation.walk import substitute
 from ...solving.solver import Solver
 from ...solving.state_space import Members, StateSpace
 from ...solving.transient import next_step
 from .. import refusals
 from ..absorbing.stopping import stopped_chain
-from ..equations.state_equations import matrix_name
+from ..equations.large_systems import are_short
+from ..equations.state_equations import matrix_name, right_side
 from ..figures import probability_tree
 from ..found import Found
 from ..workspace import Workspace
@@ -37,6 +38,7 @@ _MOST_STEPS = 1000
 _MOST_TERMS = 3000
 _MOST_ROWS = 14
 _MOST_COLUMNS = 8
+_MOST_STATES_LISTED, _LAST_STEPS_LISTED = 16, 5
 _MOST_PATHS = 64
 _LONG_FRACTION = 10**7
 _MOST_STATES_SQUARED = 4
@@ -150,6 +152,29 @@ def _by_powers(
         )
 
 
+def _state_by_state(work: Workspace, space: StateSpace, rows: Sequence[Sequence[Rational]]) -> None:
+    """For rows too wide for a page: the rule of each state, and the last steps as columns."""
+    states = range(min(len(space), _MOST_STATES_LISTED))
+    if not work.chain.time_dependent:
+        work.page.say("State by state:" if len(space) == len(states) else "For the first states:")
+        now: dict[int, Expr] = {i: probability(space, i, N) for i in range(len(space))}
+        for j in states:
+            work.page.show(probability(space, j, add(N, ONE)), right_side(space, j, now))
+    steps = range(len(rows))[-_LAST_STEPS_LISTED:]
+    if not all(are_short(dict(enumerate(rows[k]))) for k in steps):
+        work.page.manuscript.outgrown = True
+        work.page.say("Apply this {} times, from the start.", str(steps[-1]))
+        return
+    cells = {(i, k): write(rows[k][i]) for i in states for k in steps}
+    claims = (
+        work.page.equation(probability(space, i, number(k)), x) for (i, k), x in cells.items()
+    )
+    header = ("State", *(f"Step {k}" for k in steps))
+    table = tuple((Label(space.name(i)), *(cells[i, k] for k in steps)) for i in states)
+    work.page.say("From the start, this gives:")
+    work.page.add(Table(header, table, tuple(claims)))
+
+
 def _explain(
     work: Workspace, spaces: Sequence[StateSpace], rows: Sequence[Sequence[Rational]]
 ) -> None:
@@ -164,7 +189,7 @@ def _explain(
             "The probabilities after a step are those before it, times the transition matrix."
         )
         if name is None:
-            work.page.say("The rows of the {} steps are too long to print.", str(steps))
+            _state_by_state(work, space, rows)
             return
         work.page.show(_row(space, add(N, ONE)), Mul((_row(space, N), name)))
         if work.chain.time_dependent:
@@ -304,7 +329,7 @@ def after_steps(work: Workspace, quantity: Quantity) -> Found | None:
     found = _found(work, space.ring.sum(rows[steps][i] for i in members))
     if work.page.showing:
         with work.page.step("after-steps", "Read off the result"):
-            work.page.say("From the row for {}:", Inline(N, "=", number(steps)))
+            work.page.say("From the probabilities at {}:", Inline(N, "=", number(steps)))
             parts = [probability(space, i, number(steps)) for i in members]
             sides = [add(*parts), bracketed_sum(write(rows[steps][i]) for i in members)]
             work.page.state(quantity, sides if has_room(len(members), rows[steps]) else [], found)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import AbstractContextManager
 from dataclasses import replace
+from functools import partial
 
 from ...algebra.partial_fractions import delayed, expand
 from ...algebra.rational import Rational
@@ -13,8 +14,8 @@ from ...memo import once
 from ...model.selectors import reward_of, selected
 from ...notation import build
 from ...notation.build import add, div, mul, sub
-from ...notation.tree import ONE, ZERO, Apply, Expr, Integral, Quantity, Sum
-from ...notation.walk import substitute
+from ...notation.tree import ONE, ZERO, Apply, Call, Expr, Integral, Quantity, Sum, T
+from ...notation.walk import nodes, rewrite, substitute
 from ...solving import occupancy, transient
 from ..found import Found
 from ..steady.frequency import weighted
@@ -110,6 +111,30 @@ def _up_to_now(work: Workspace, function: Expr) -> Expr:
     return Integral(term, index, ZERO, clock)
 
 
+def _each_averaged(rate: Found, function: Expr | None) -> Expr | None:
+    """The mean of a sum of plain exponentials, in which each keeps its own constant."""
+    if function is None or any(len(residues) > 1 for residues in (rate.expansion or {}).values()):
+        return None
+    if any(isinstance(node, Call) and node.function in ("cos", "sin") for node in nodes(function)):
+        return None
+
+    def averaged(node: Expr) -> Expr | None:
+        if not (isinstance(node, Call) and node.function == "exp"):
+            return None
+        decays, size = build.unsigned(node.arguments[0])
+        return div(sub(ONE, node) if decays else sub(node, ONE), size)
+
+    return rewrite(function, averaged)
+
+
+def _mean_in_decimals(rate: Found, total: Found, clock: Expr, digits: int) -> Expr | None:
+    assert rate.approximate and total.approximate
+    if clock == T and (by_terms := _each_averaged(rate, rate.approximate(digits))):
+        return by_terms
+    in_decimals = total.approximate(digits)
+    return in_decimals and mul(div(ONE, clock), in_decimals)
+
+
 @once
 def _accumulated(work: Workspace, bare: Quantity) -> Found:
     mean, ring, clock = bare.measure.mean_of, work.ring, work.clock
@@ -122,12 +147,13 @@ def _accumulated(work: Workspace, bare: Quantity) -> Found:
         expansion = expand(transient.transform(space, summed.weights) / occupancy.shift(space))
     found = as_function(work, space, expansion)
     sides = [_up_to_now(work, summed.pair.in_time(clock))]
-    if work.page.full and rate.printable:
+    if work.page.full and rate.printable and not work.names.used_in(rate.printable):
         sides.append(_up_to_now(work, rate.printable))
     if mean:
         assert found.expr is not None
+        averaged = partial(_mean_in_decimals, rate, found, clock)
         found, sides = (
-            Found(mul(div(ONE, clock), found.expr), gaps=found.gaps),
+            Found(mul(div(ONE, clock), found.expr), gaps=found.gaps, approximate=averaged),
             [mul(div(ONE, clock), s) for s in sides],
         )
     with _step(work, bare):
@@ -137,7 +163,15 @@ def _accumulated(work: Workspace, bare: Quantity) -> Found:
             *(summed.pair.in_time(clock), last),
             "Sum term by term:" if space.discrete else "Integrate term by term:",
         )
-        work.page.state(replace(bare, at=clock), sides, found)
+        by_terms = None
+        if mean and not space.discrete:
+            by_terms = found.by_terms = _each_averaged(rate, rate.working or rate.printable)
+        if by_terms and rate.working:  # with named constants, that is the shortest form
+            found.working = by_terms
+            work.page.show(replace(bare, at=clock), *sides, by_terms)
+        else:
+            sides[1:] = [by_terms] if by_terms else sides[1:]
+            work.page.state(replace(bare, at=clock), sides, found)
     return found
 
 

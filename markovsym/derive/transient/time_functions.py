@@ -21,6 +21,7 @@ from ...notation.walk import substitute
 from ...solving import occupancy, transient
 from ...solving.state_space import Members, StateSpace
 from ..absorbing.stopping import stopped_chain
+from ..equations import large_systems
 from ..equations.merging import smallest_chain
 from ..found import Found, infinite
 from ..workspace import Workspace
@@ -34,10 +35,10 @@ from ..writing.labels import (
     transformed,
     variable,
 )
-from ..writing.room import MOST_TERMS_PRINTED, bulk, has_room, say_too_long
+from ..writing.room import MOST_TERMS_PRINTED, bulk, has_room
 from . import integrating_factor, laplace
 from .at_time import at_moment
-from .inversion import check_ends, invert
+from .inversion import check_ends, invert, is_checked
 from .poles import as_function, note_conditions
 
 _FEWEST_FOR_COMPLEMENT = 3
@@ -123,6 +124,13 @@ def _by_complement(work: Workspace, summed: StateSum, expansion: Expansion) -> F
     return found
 
 
+def _opposite(work: Workspace, summed: StateSum) -> Quantity | None:
+    """U(t) for A(t), or the other way round, where it is on the page and no method is asked for."""
+    a, u = (Quantity(name, at=work.clock) for name in "AU")
+    opposite = {a: u, u: a}.get(summed.pair.in_time(work.clock))  # type: ignore[call-overload]
+    return opposite if opposite in work.page.lines and not work.method.name else None
+
+
 def _solve_transforms(work: Workspace, summed: StateSum) -> None:
     """With the sum's states, also those that will be asked for, so that one step has all."""
     space, wanted = summed.space, tuple(summed.weights)
@@ -154,6 +162,8 @@ def transform(work: Workspace, summed: StateSum) -> Found:
     with work.page.step("sum-of-transforms", "The transform {}", label):
         if not roomy:
             _outline(work, space, members)
+            work.page.say("{}:", _why(summed))
+            sides = [summed.over(lambda i: transformed(space, [i]))] * has_room(len(members) // 2)
         elif not members:
             work.page.say("No state adds anything to it:")
         elif {*members} & {*space.structure.reachable}:
@@ -169,13 +179,19 @@ def transform(work: Workspace, summed: StateSum) -> Found:
 
 
 def _outline(work: Workspace, space: StateSpace, members: Members) -> None:
-    count = len(occupancy.feeding(space, members))
-    work.page.say(
-        "Transforming the state equations gives {} linear equations, which are solved exactly, one "
-        "class of states after another.",
-        str(count),
-    )
-    say_too_long(work, count)
+    """The transformed equations, where their solution does not fit the usual lines."""
+    if not (work.page.showing and (feeding := occupancy.feeding(space, members))):
+        return
+    work.page.manuscript.outgrown = True
+    unknowns: dict[int, Expr] = {i: transformed(space, [i]) for i in feeding}
+    system = large_systems.FlowEquations(space, unknowns, occupancy.shift(space), space.start)
+    laplace.introduce(work, space, feeding[0])
+    work.page.say("The state equations, transformed with the initial values put in, are these:")
+    large_systems.show_equations(work, system)
+    if large_systems.can_eliminate(system):
+        large_systems.eliminate(work, system)
+    else:
+        work.page.say("These are solved by exact elimination.")
 
 
 def transform_at(work: Workspace, quantity: Quantity) -> Found:
@@ -236,7 +252,8 @@ def _add_states(work: Workspace, summed: StateSum, expansion: Expansion) -> Foun
         note_conditions(work, expansion)
         linear = all(pole.degree == 1 for pole in expansion)
         constants = [expansion[pole][0] for pole in in_order(expansion, clock)]
-        if work.page.full and len(parts) > 1 and linear and has_room(len(constants), constants):
+        checked = len(parts) > 1 and linear and has_room(len(constants), constants)
+        if checked and is_checked(work, summed):
             check_ends(
                 work, summed, expansion, build.bracketed_sum(map(work.page.write, constants))
             )
@@ -261,6 +278,12 @@ def in_time(work: Workspace, summed: StateSum) -> Found:
             work.page.say("Split the transform into partial fractions, and invert each:")
             work.page.state(label, [], found)
             note_conditions(work, expansion)
+        return found
+    if opposite := _opposite(work, summed):
+        found, label = as_function(work, space, expansion), summed.pair.in_time(work.clock)
+        with work.page.step("complement", "{} from {}", label, opposite):
+            work.page.say("The system is either up or down:")
+            work.page.state(label, [build.sub(ONE, opposite)], found)
         return found
     if not _is_one_state(summed) and _state_by_state(work, summed):
         return _add_states(work, summed, expansion)

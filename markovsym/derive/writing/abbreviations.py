@@ -16,6 +16,7 @@ from .room import MOST_TERMS_PRINTED, bulk
 
 _LONG_DENOMINATOR = 9  # leaves
 _LONG_POLYNOMIAL = 18
+_LONG_COEFFICIENTS = 64  # bits
 
 
 def abbreviate(
@@ -38,9 +39,19 @@ def abbreviate(
             if size(written) > _LONG_DENOMINATOR:
                 new[name := Sym(names.fresh("D"))] = written
                 known[factor] = name
-        elif size(written) > _LONG_POLYNOMIAL:
+        elif size(written) > _LONG_POLYNOMIAL or _has_long_numbers(factor):
             function = Apply(names.fresh("q" if factor in below else "N_1"), ring.atoms[VARIABLE])
-            known[factor], new[function] = function, written
-            (at_root,) = at(value.only(factor), ring.root).factors
-            known[at_root] = Apply(function.name, ROOT_SYMBOL)
+            new[function] = written
+            name_polynomial(value.only(factor), function, known)
     return new
+
+
+def _has_long_numbers(factor: Factor) -> bool:
+    bits = sum(coefficient.bit_length() for coefficient in factor.poly.coeffs())
+    return factor.degrees[VARIABLE] > 1 and bits > _LONG_COEFFICIENTS
+
+
+def name_polynomial(polynomial: Rational, function: Apply, known: dict[Factor, Expr]) -> None:
+    """One factor in s is written by this name from now on, at a root too."""
+    (factor,), (at_root,) = polynomial.factors, at(polynomial, polynomial.ring.root).factors
+    known[factor], known[at_root] = function, Apply(function.name, ROOT_SYMBOL)

@@ -12,8 +12,8 @@ from ...algebra.writing import write_number
 from ...derivation.steps import Equation, Sign
 from ...notation.build import number
 from ...notation.tree import Condition, Expr, Num
-from ..answers.outcomes import is_rounded
 from ..workspace import Workspace
+from .numbers import is_rounded, significant_digits
 
 _EXACT_DIGITS = 8
 
@@ -44,8 +44,7 @@ def _digits(value: Rational) -> float:
     if constant is None or constant.denominator == 1:
         return 0
     written = write_number(abs(constant), decimals=True)
-    text = written.text if isinstance(written, Num) else None
-    return len(text.partition("e")[0].replace(".", "").strip("0")) if text else inf
+    return significant_digits(written) if isinstance(written, Num) and written.text else inf
 
 
 def chained(work: Workspace, *sides: Expr) -> Equation:

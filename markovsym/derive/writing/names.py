@@ -32,10 +32,14 @@ class Names:
         free = (name for name in wanted if name not in self.taken)
         return Sym(next(free, unused_name(wanted[0], self.taken)))
 
+    def unused_stem(self, *wanted: str) -> str:
+        """The first letter with which no name is written yet, or else the first of all."""
+        stems = {split(name).stem for name in self.taken}
+        return next((stem for stem in wanted if stem not in stems), wanted[0])
+
     def constants(self, how_many: int) -> list[str]:
         """B₁, B₂, ... with a letter of their own while letters last."""
-        stems = {split(name).stem for name in self.taken}
-        letter = next((c for c in _CONSTANT_LETTERS if c not in stems), "C")
+        letter = self.unused_stem(*_CONSTANT_LETTERS)
         numbered = (f"{letter}_{k}" for k in count(1) if f"{letter}_{k}" not in self.taken)
         return [self.fresh(next(numbered)) for _ in range(how_many)]
 

@@ -14,11 +14,13 @@ from ...algebra.factoring import Factor
 from ...algebra.rational import Rational
 from ...algebra.writing import write
 from ...derivation.document import Detail
-from ...derivation.steps import Block, Equation, Inline, Sign, Step, Text, text
+from ...derivation.steps import Block, Equation, Inline, Section, Sign, Step, Text, paragraph, text
 from ...notation.printer import plain
-from ...notation.tree import ONE, Apply, Expr, Sym
+from ...notation.tree import ONE, Apply, Expr, Integral, Quantity, Sum, Sym
+from ...notation.walk import quantities_in
 from ..found import Found
 from .abbreviations import abbreviate
+from .labels import listed
 from .names import Names
 
 Insert = str | Expr | Inline | Equation | Text
@@ -34,6 +36,23 @@ class Manuscript:
     conclusions: list[Block] = field(default_factory=list)  # for the results, at every detail
     explained: set[str] = field(default_factory=set)
     question: Expr = ONE  # the one at hand
+    section: Section | None = None  # likewise
+    stated: dict[Expr, Equation] = field(default_factory=dict)  # each result's latest line
+    outgrown: bool = False  # the section has a formula that does not fit a page
+
+    def section_steps(self) -> list[Step]:
+        return [step for step in self.steps if step.section is self.section]
+
+    def section_equations(self) -> list[Equation]:
+        steps = (below for step in self.section_steps() for below in step.walk())
+        return [equation for step in steps for equation in step.equations]
+
+
+def summarised(label: Expr, found: Found) -> Text:
+    return text(
+        "Multiplied out, {} has about {} terms. It is whole in the JSON output and in Python.",
+        *(label, f"{found.terms:,}"),
+    )
 
 
 class Page:
@@ -46,15 +65,19 @@ class Page:
         self.full = self.showing and manuscript.detail == "full"
         self.abbreviations: dict[Factor, Expr] = {}
         self.topics: set[Hashable] = set()
+        self.lines: dict[Expr, Equation] = {}  # each result's, before any values go in
         self._open: list[Step] = []
 
     @contextmanager
-    def step(self, kind: str, title: str, *inserts: Insert) -> Iterator[None]:
+    def step(
+        self, kind: str, title: str, *inserts: Insert, title_needed: bool = True
+    ) -> Iterator[None]:
         """Opens a step, inside the one that is open. Derive what it builds on first.
 
         One with the title of the step just before it continues that step.
         """
-        step = Step(kind, text(title, *inserts))
+        section = self.manuscript.section
+        step = Step(kind, text(title, *inserts), section=section, title_needed=title_needed)
         siblings = self._open[-1].steps if self._open else self.manuscript.steps
         self._open.append(step)
         try:
@@ -64,8 +87,10 @@ class Page:
         if not (self.showing and (step.blocks or step.steps)):
             return
         last = siblings[-1] if siblings else None
-        if last and (last.kind, last.title) == (kind, step.title) and not last.steps:
+        same = last and (last.kind, last.title, last.section) == (kind, step.title, section)
+        if last and same and not last.steps:
             last.blocks += step.blocks
+            last.claims += step.claims
             last.steps += step.steps
         else:
             siblings.append(step)
@@ -73,6 +98,15 @@ class Page:
     def add(self, block: Block) -> None:
         if self.showing:
             self._open[-1].blocks.append(block)
+            if isinstance(block, Equation) and isinstance(block.sides[0], Quantity):
+                self.manuscript.stated[block.sides[0]] = block
+                if block.at_values == self.at_values:
+                    self.lines[block.sides[0]] = block
+
+    def claim(self, *sides: Expr, defines: bool = False) -> None:
+        """What a sentence has said in words, for `verify` to test or to build on."""
+        if self.showing:
+            self._open[-1].claims.append(self.equation(*sides, defines=defines))
 
     def say(self, template: str, *inserts: Insert) -> None:
         """A paragraph; each `{}` takes the user's words, a formula or an equation's number."""
@@ -133,12 +167,25 @@ class Page:
 
     def state(self, label: Expr, between: Sequence[Expr], found: Found) -> None:
         """The line that ends in a result, or that stops short of one too long to print."""
+        if between and not isinstance(between[0], Integral | Sum):
+            self._cite(between[0])
         if (printable := found.printable) is not None:
             self.show(label, *between, printable)
             return
         if between:
             self.show(label, *between)
-        self.say("The result has about {} terms, too many to print.", f"{found.terms:,}")
+        self.manuscript.outgrown |= self.showing
+        self.add(summarised(label, found))
+
+    def _cite(self, formula: Expr) -> None:
+        """Says where earlier parts found the results that the next line builds on."""
+        blocks = self._open[-1].blocks if self.showing else []
+        if not (blocks and isinstance(blocks[-1], Text)):
+            return
+        here = [*self.manuscript.section_equations(), *self._open[-1].equations]
+        lines = (self.lines.get(each) for each in dict.fromkeys(quantities_in(formula)))
+        if earlier := [line for line in lines if line and line not in here]:
+            blocks[-1] = paragraph(text("Use {}.", listed(earlier)), blocks[-1])
 
     def define(self, name: Sym | Apply, *sides: Expr) -> Equation:
         """Gives a name from `names.fresh` its meaning. The last side is in closed form."""

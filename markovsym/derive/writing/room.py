@@ -3,12 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from ...algebra.rational import Rational
-
-if TYPE_CHECKING:
-    from ..workspace import Workspace
 
 MOST_TERMS_PRINTED = 250
 _MOST_STATES_WORKED = 12
@@ -30,14 +26,3 @@ def has_room(states: int, results: Iterable[Rational] = ()) -> bool:
         return False
     terms = [bulk(result) for result in results]
     return max(terms, default=0) <= _MOST_TERMS_WORKED and sum(terms) <= _MOST_TERMS_IN_ALL
-
-
-def say_too_long(work: Workspace, states: int) -> None:
-    work.page.say(
-        "The lines are too long to print. With the values put in first (--numeric), they are much "
-        "shorter."
-        if work.chain.parameters
-        and not (work.chain.without_value() or work.values)
-        and has_room(states)
-        else "The lines are too long to print."
-    )

@@ -12,6 +12,7 @@ from ...notation.quantities import WORDS
 from ...notation.source import Source
 from ...notation.tree import Expr, Mul, Quantity
 from ...notation.walk import free_names, has_quantity, quantities_in
+from ..asks import taken_apart
 from ..chain import Chain
 from ..customary import in_our_words, own_names, read_quantity
 from ..likely_questions import cure_for, likely_question, without_units
@@ -30,6 +31,7 @@ _MEAN_TIMES = ("MTTF", "MTBF", "MTTR")
 
 def doubts_about(text: str, chain: Chain, place: Place | None = None) -> list[Problem]:
     """At most one, the likeliest. A question that is refused has none."""
+    text = taken_apart(text).quantity
     word = in_our_words(text, chain).lower()
     if word in WORDS and word not in ("mttf", "reliability"):
         return []

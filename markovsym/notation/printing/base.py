@@ -12,7 +12,7 @@ from ..tree import Add, Div, Expr, Mul, Neg, Num, Pow
 
 _DECIMAL = re.compile(r"(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?")
 _FEW_TERMS = 50
-_UNGROUPED_DECIMALS = 6
+_UNGROUPED_DECIMALS = 7
 _UNSPEAKABLE = re.compile(
     "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
@@ -55,7 +55,7 @@ def decimal_parts(text: str, gap: str) -> tuple[str, int | None]:
     if not match:
         return text, None
     whole, decimals, exponent = match[1] or "0", match[2], match[3]
-    if decimals and len(decimals) > _UNGROUPED_DECIMALS:
+    if decimals and len(decimals.lstrip("0") if whole == "0" else decimals) > _UNGROUPED_DECIMALS:
         decimals = gap.join(decimals[i : i + 3] for i in range(0, len(decimals), 3))
     return f"{whole}.{decimals}" if decimals else whole, int(exponent or 0) or None
 

@@ -275,12 +275,15 @@ class LatexPrinter(TypesetPrinter):
         is_word = len(expr.name) > 1 and expr.name in QUANTITIES
         name = rf"\mathrm{{{expr.name}}}" if is_word else self.name(expr.name)
         if expr.name in AVERAGED:
-            name = rf"\bar{{{AVERAGED[expr.name]}}}"
+            name = rf"\bar{{{self.name(expr.letter or AVERAGED[expr.name])}}}"
+        elif expr.letter:
+            name = self.name(expr.letter)
         if expr.stopped:
             name = rf"\tilde{{{name}}}"
         if expr.of is not None:
             of = self.selector(expr.of)
             name += f"_{{{of}}}" if expr.name in SUBSCRIPTED else f"[{of}]"
+        name += "^{*}" * (expr.transform and expr.starred)
         with self.within(Position.SCRIPT):
             return name + self.argument(expr)
 

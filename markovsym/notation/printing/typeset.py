@@ -95,7 +95,8 @@ class TypesetPrinter(Printer):
     def argument(self, quantity: tree.Quantity) -> str:
         if quantity.at is None:
             return ""
-        prefix = "s=" if quantity.transform and quantity.at != tree.S else ""
+        evident = quantity.at == tree.S or (quantity.starred and quantity.at == tree.ZERO)
+        prefix = "s=" if quantity.transform and not evident else ""
         return self.fenced(prefix + self.write(quantity.at), "()")
 
     def _pow(self, expr: tree.Pow) -> str:

@@ -146,16 +146,20 @@ class UnicodePrinter(TypesetPrinter):
         return self.applied("det", expr.matrix)
 
     def _quantity(self, expr: tree.Quantity) -> str:
-        name = barred(mean) if (mean := AVERAGED.get(expr.name)) else self.name(expr.name)
+        name = self.name(expr.letter or AVERAGED.get(expr.name, expr.name))
+        name = barred(name) if expr.name in AVERAGED else name
         if expr.stopped:
             name = name[0] + "\N{COMBINING TILDE}" + name[1:]
         state = ",".join(expr.of.names) if isinstance(expr.of, tree.States) else ""
+        star = "*" * (expr.transform and expr.starred)
         if expr.name in SUBSCRIPTED and GENERAL_STATE.fullmatch(state):
             name += state.translate(_BELOW)
         elif expr.of is not None:
             of = self.selector(expr.of)
-            name += _subscript(of) if expr.name in SUBSCRIPTED and of.isalnum() else f"[{of}]"
-        return name + self.argument(expr)
+            if expr.name not in SUBSCRIPTED or not of.isalnum():
+                return f"{name}{star and '^*'}[{of}]{self.argument(expr)}"
+            name += _subscript(of)
+        return name + star + self.argument(expr)
 
     def selector(self, of: tree.Selector) -> str:
         if isinstance(of, tree.Flow):

@@ -1,59 +1,121 @@
-"""A diagram in TikZ, with plain paths only, so that it needs no TikZ library."""
+"""A diagram in TikZ that can be edited: named states, and edges that follow when one is moved.
+
+It needs no TikZ library.
+"""
 
 from __future__ import annotations
 
-from ...derivation.figures import Diagram
+import cmath
+import math
+import re
+from collections.abc import Iterator, Sequence
+
+from ...derivation.figures import Diagram, Edge
 from ...notation.printer import latex
-from .geometry import Capsule
+from ...notation.tree import Expr
+from .geometry import Bezier, unit
 from .layout import lay_out
 from .lettering import FONT_SIZE
 from .markup import within_line
-from .scene import LINE, SHADE
+from .scene import LINE, RING, SHADE, Bubble, Writing
 
 _TALLEST = 540  # points; leaves room for a caption on A4 and on letter paper
+_CORNER = 8
+_STRAIGHT = 2  # degrees
+_STYLES = (
+    "x=1pt, y=1pt",
+    f"line width={LINE}pt",
+    rf"font=\normalfont\fontsize{{{FONT_SIZE:g}}}{{12}}\selectfont",
+    "state/.style={draw, circle, inner sep=0pt, minimum size=#1pt}",
+    f"wide/.style={{rectangle, rounded corners={_CORNER}pt, minimum width=#1pt}}",
+    f"down/.style={{double, double distance={RING - LINE:g}pt, fill=black!{100 * SHADE:.0f}}}",
+    "transition/.style={-stealth}",
+    "rate/.style={auto, inner sep=2.5pt}",
+    "note/.style={inner sep=3pt}",
+)
 
 
 def diagram_tikz(diagram: Diagram) -> str:
-    scene = lay_out(diagram)
-    font = rf"\normalfont\fontsize{{{FONT_SIZE:g}}}{{12}}\selectfont"
-    lines = [
-        rf"\begin{{tikzpicture}}[x=1pt, y=1pt, line width={LINE}pt, inner sep=0pt, font={font}]"
-    ]
-    for bubble in scene.bubbles:
-        if bubble.down:
-            lines.append(rf"\draw[fill=black!{100 * SHADE:.0f}] {_outline(bubble.shape)};")
-        lines.append(rf"\draw {_outline(bubble.ring if bubble.down else bubble.shape)};")
-    for arrow in scene.arrows:
-        shaft = arrow.shaft
-        a, b, c, d = map(_point, (shaft.a, shaft.b, shaft.c, shaft.d))
-        lines.append(rf"\draw {a} .. controls {b} and {c} .. {d};")
-        lines.append(rf"\fill {' -- '.join(map(_point, arrow.head))} -- cycle;")
-    for writing in scene.writings:
-        formula = " = ".join(map(latex, writing.sides))
-        # On the baseline of the other formats, so that names with and without tails line up.
-        x = writing.box.left if writing.flush_left else writing.centre.real
-        anchor = "base west" if writing.flush_left else "base"
-        lines.append(
-            rf"\node[anchor={anchor}] at {_point(complex(x, writing.baseline))} "
-            rf"{{$\displaystyle {formula}$}};"
-        )
-    lines.append(r"\end{tikzpicture}")
-    picture = "\n".join(lines)
+    scene, names = lay_out(diagram), _node_names(diagram)
+    bubbles = {bubble.key: bubble for bubble in scene.bubbles}
+    lines = [r"\begin{tikzpicture}[", *(f"  {style}," for style in _STYLES), "]"]
+    for node in diagram.nodes:
+        lines.append(_state(bubbles[node.key], names[node.key], latex(node.label)))
+    rates = scene.writings[len(diagram.nodes) :]
+    for edge, arrow, rate in zip(diagram.edges, scene.arrows, rates, strict=False):
+        lines += _transition(edge, arrow.curve, rate, bubbles, names)
+    starts = (node for node in diagram.nodes if node.start)
+    for node, arrow in zip(starts, scene.arrows[len(diagram.edges) :], strict=True):
+        angle, name = _degrees(arrow.curve.a - arrow.curve.d), names[node.key]
+        note = f" node[note, anchor={angle + 180}] {_math(node.note)}" if node.note else ""
+        lines.append(rf"  \draw[transition] ({name}.{angle}) +({angle}:18){note} -- ({name});")
+    for node in (node for node in diagram.nodes if diagram.tree and node.note):
+        lines.append(rf"  \node[note, right=5pt] at ({names[node.key]}.east) {_math(node.note)};")
+    picture = "\n".join([*lines, r"\end{tikzpicture}"])
     if scene.box.height > _TALLEST:
         picture = f"\\scalebox{{{_TALLEST / scene.box.height:.3f}}}{{%\n{picture}}}"
     return within_line(picture)
 
 
-def _point(point: complex) -> str:
-    return f"({point.real:z.1f},{point.imag:z.1f})"
+def _node_names(diagram: Diagram) -> dict[str, str]:
+    """Each state's own, as far as TikZ allows it."""
+    names: dict[str, str] = {}
+    for place, node in enumerate(diagram.nodes, 1):
+        name = "-".join(re.findall("[A-Za-z0-9]+", node.key))[:24]
+        while not name or name in names.values():
+            name = f"{name or 'state'}-{place}"
+        names[node.key] = name
+    return names
 
 
-def _outline(shape: Capsule) -> str:
-    radius = f"{shape.radius:.1f}"
-    if not shape.stretch:
-        return f"{_point(shape.centre)} circle ({radius})"
-    start = shape.centre + complex(shape.stretch, -shape.radius)
-    return (
-        f"{_point(start)} arc (-90:90:{radius}) -- ++({-2 * shape.stretch:.1f},0) "
-        f"arc (90:270:{radius}) -- cycle"
-    )
+def _math(sides: Sequence[Expr]) -> str:
+    return rf"{{$\displaystyle {' = '.join(map(latex, sides))}$}}"
+
+
+def _state(bubble: Bubble, name: str, label: str) -> str:
+    shape = bubble.shape
+    size = 2 * shape.radius - RING * bubble.down
+    options = [f"state={size:.0f}"]
+    options += [f"wide={size + 2 * shape.stretch:.0f}"] * bool(shape.stretch)
+    place = f"({shape.centre.real:z.0f},{shape.centre.imag:z.0f})"
+    options += ["down"] * bubble.down
+    return rf"  \node[{', '.join(options)}] ({name}) at {place} {{${label}$}};"
+
+
+def _degrees(direction: complex) -> int:
+    return round(math.degrees(cmath.phase(direction))) % 360
+
+
+def _turn(start: complex, end: complex) -> int:
+    """In degrees to the left."""
+    return round(math.degrees(cmath.phase(end / start)))
+
+
+def _transition(
+    edge: Edge, curve: Bezier, rate: Writing, bubbles: dict[str, Bubble], names: dict[str, str]
+) -> Iterator[str]:
+    source, target = bubbles[edge.source].shape, bubbles[edge.target].shape
+    start, end = names[edge.source], names[edge.target]
+    out, back, chord = curve.b - curve.a, curve.c - curve.d, curve.d - curve.a
+    if source is target or source.stretch or target.stretch:
+        # Such an edge does not aim at the middle of its states.
+        start += f".{_degrees(curve.a - source.centre)}"
+        end += f".{_degrees(curve.d - target.centre)}"
+    if source is target:
+        shape = f"[out={_degrees(out)}, in={_degrees(back)}, distance={abs(out):.0f}pt]"
+    else:
+        leaving = curve.a - source.centre if "." not in start else out
+        bend = _turn(chord, leaving)
+        side = "left" if bend > 0 else "right"
+        shape = f"[bend {side}={abs(bend)}]" if abs(bend) > _STRAIGHT else ""
+    along = min((k / 100 for k in range(15, 86)), key=lambda t: _offset(curve, t, rate.centre))
+    on_the_right = _turn(curve.velocity(along), rate.centre - curve.at(along)) < 0
+    options = ["rate", *["swap"] * on_the_right, *[f"pos={along:g}"] * (abs(along - 0.5) > 0.02)]
+    yield rf"  \path[transition] ({start}) edge{shape}"
+    yield rf"    node[{', '.join(options)}] {_math(rate.sides)} ({end});"
+
+
+def _offset(curve: Bezier, along: float, point: complex) -> float:
+    """How far the point is from standing square to the curve there, and from the curve."""
+    away = (point - curve.at(along)) / unit(curve.velocity(along))
+    return abs(away.real) + abs(away.imag) / 4

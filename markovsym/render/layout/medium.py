@@ -18,6 +18,7 @@ class Medium(ABC):
     times: str  # opens a line that continues a product
     slash: str  # between a long numerator and its denominator
     exp: str
+    space = " "  # between a number and its unit
     stretch = 1.0  # a matrix up to this much wider than the line is set smaller
     # Writes a fraction with several lines above and below its bar, where the format has one.
     stack: Callable[[list[str], list[str]], str] | None = None

@@ -37,9 +37,12 @@ def _short_number(expr: Expr) -> Expr | None:
 
 
 def with_matrices_listed(
-    medium: Medium, equation: Equation, room: float
+    medium: Medium, equation: Equation, room: float, earlier: dict[Matrix, tree.Sym]
 ) -> tuple[list[Expr], list[Text]]:
-    """The sides with a name for each matrix that is too large, and the lists of their entries."""
+    """The sides with a name for each matrix that is too large, and the lists of their entries.
+
+    `earlier` holds the names that the document has given so far, and gains the new ones.
+    """
     names: dict[Matrix, tree.Sym] = {}
 
     def too_large(matrix: Matrix) -> bool:
@@ -50,10 +53,10 @@ def with_matrices_listed(
     def named(expr: Expr) -> Expr | None:
         if not isinstance(expr, Matrix):
             return None
-        if expr not in names and too_large(expr):
-            taken = {name.name for name in names.values()}.union(*map(free_names, sides))
-            names[expr] = tree.Sym(unused_name("M", taken))
-        return names.get(expr, expr)
+        if expr not in earlier and too_large(expr):
+            taken = {name.name for name in earlier.values()}.union(*map(free_names, sides))
+            earlier[expr] = names[expr] = tree.Sym(unused_name("M", taken))
+        return earlier.get(expr, expr)
 
     def without_heads(expr: Expr) -> Expr | None:
         """Long names across the top may be all that makes a matrix too wide."""
@@ -80,11 +83,7 @@ def _shape(matrix: Matrix) -> str:
 def _entries(name: tree.Sym, matrix: Matrix) -> Iterator[Text]:
     rows = matrix.row_labels or [str(i + 1) for i in range(len(matrix.rows))]
     columns = matrix.column_labels or [str(j + 1) for j in range(len(matrix.rows[0]))]
-    yield text(
-        "The {} {} is too large to print. Its non-zero entries, as [row, column], are:",
-        _shape(matrix),
-        name,
-    )
+    yield text("The non-zero entries of the {} {}, as [row, column], are:", _shape(matrix), name)
     paragraphs: list[list[str | Inline]] = []
     for row, entries in zip(rows, matrix.rows, strict=True):
         if len(columns) > 1 or not paragraphs:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import count, groupby
 
 from ...derivation.figures import Diagram, Figure
-from ...derivation.steps import Block, Cell, Equation, Inline, Step, Table, Text
-from ...notation.tree import Expr, Label
+from ...derivation.steps import Block, Cell, Equation, Inline, Section, Step, Table, Text
+from ...notation.tree import Expr, Label, Matrix, Sym
 from .breaking import Breaker, Chunk
 from .equations import Display, display
 from .medium import Medium
@@ -30,13 +31,15 @@ class Writer(ABC):
         equations = [e for step in steps for below in step.walk() for e in below.equations]
         self.numbers = {e: k for k, e in reversed(list(enumerate(equations, 1)))}
         self._count = 0
+        self._matrices: dict[Matrix, Sym] = {}  # those named for their size
 
     @abstractmethod
-    def heading(self, title: Text, place: tuple[int, ...]) -> str:
-        """`place` is the step's number: (2, 1) is the first step inside the second."""
+    def heading(self, title: Text, depth: int, number: str) -> str:
+        """`depth` counts from 0. The number is a step's, as in "2.1", a part's "(b)", or none."""
 
     @abstractmethod
-    def paragraph(self, text: Text) -> str: ...
+    def paragraph(self, text: Text, lead: Text | None = None) -> str:
+        """`lead` opens it in bold type."""
 
     @abstractmethod
     def equation(self, laid: Display, number: int | None, boxed: bool) -> str: ...
@@ -51,15 +54,46 @@ class Writer(ABC):
         """A paragraph that is mostly formulas."""
         return self.paragraph(text)
 
-    def section(self, step: Step, place: tuple[int, ...]) -> Iterator[str]:
-        yield self.heading(step.title, place)
+    def enclosed(self, kind: str, blocks: Iterable[str]) -> Iterable[str]:
+        """A step or a section, in a format that marks where it ends."""
+        return blocks
+
+    def sections(self, steps: Sequence[Step], within: tuple[int, ...] = ()) -> Iterator[str]:
+        """A step that stands in no section has a numbered heading of its own."""
+        numbers = count(1)
+        for section, run in groupby(filter(_is_printed, steps), lambda step: step.section):
+            if section:
+                yield from filter(None, self.enclosed("section", self._run(section, run, within)))
+                continue
+            for step in run:
+                blocks = self._numbered(step, (*within, next(numbers)))
+                yield from filter(None, self.enclosed(step.kind, blocks))
+
+    def _numbered(self, step: Step, place: tuple[int, ...]) -> Iterator[str]:
+        yield self.heading(step.title, len(place) - 1, ".".join(map(str, place)))
         for block in step.blocks:
             yield from self.block(block)
         yield from self.sections(step.steps, place)
 
-    def sections(self, steps: Sequence[Step], within: tuple[int, ...] = ()) -> Iterator[str]:
-        for index, step in enumerate(steps, 1):
-            yield from filter(None, self.section(step, (*within, index)))
+    def _run(
+        self, section: Section, steps: Iterable[Step], within: tuple[int, ...]
+    ) -> Iterator[str]:
+        yield self.heading(section.title, len(within), section.letter and f"({section.letter})")
+        if section.wording:
+            yield self.paragraph(section.wording)
+        for step in steps:
+            yield from self.enclosed(step.kind, self._paragraphs(step))
+
+    def _paragraphs(self, step: Step) -> Iterator[str]:
+        blocks = list(step.blocks)
+        if step.title_needed:
+            first = blocks.pop(0) if blocks and isinstance(blocks[0], Text) else Text(())
+            assert isinstance(first, Text)
+            yield self.paragraph(first, Text((*step.title.parts, ".")))
+        for block in blocks:
+            yield from self.block(block)
+        for inner in step.steps:
+            yield from self.enclosed(inner.kind, self._paragraphs(inner))
 
     def block(self, block: Block) -> Iterator[str]:
         if isinstance(block, Text):
@@ -78,8 +112,15 @@ class Writer(ABC):
     def _displayed(self, equation: Equation, number: int | None) -> Iterator[str]:
         room = self.room - self.tag_room - self.box_room * equation.result
         widest = max(room - 2 * self.medium.indent, self.scrolling_room)
-        sides, lists = with_matrices_listed(self.medium, equation, widest)
-        laid = display(self.medium, sides, equation.signs, room)
+        sides, lists = with_matrices_listed(self.medium, equation, widest, self._matrices)
+        signs = list(equation.signs)
+        unit = equation.unit and self.medium.space + self.medium.printer.write(Label(equation.unit))
+        if equation.name:
+            sides, signs = [Label(equation.name), *sides], ["=", *signs]
+            if len(sides) == 3:  # the name takes the place of a symbol that adds nothing
+                del sides[1], signs[0]
+        laid = display(self.medium, sides, signs, room - self.medium.measure(unit))
+        laid.rows[-1] = laid.rows[-1]._replace(text=laid.rows[-1].text + unit)
         yield self.equation(laid, number, equation.result)
         yield from map(self.listing, lists)
 
@@ -97,6 +138,10 @@ class Writer(ABC):
                 yield part
             else:
                 yield pieces_of(self.inline, part, room)
+
+
+def _is_printed(step: Step) -> bool:
+    return bool(step.blocks or step.steps)
 
 
 def pieces_of(medium: Medium, formula: Expr | Inline, room: float) -> list[Chunk]:

@@ -9,7 +9,6 @@ from markovsym.derive.figures.requested_plot import View, asked_plot
 from markovsym.errors import InputError, LimitError
 from markovsym.formats.load import load, parse
 from markovsym.notation.parse import parse_quantity
-from markovsym.notation.printer import plain
 
 
 def unit(fail, repair):
@@ -28,7 +27,7 @@ def follows(curve, function):
 
 
 def test_state_probabilities_approach_their_limits():
-    (plot,) = in_solution(unit(0.1, 0.4), "P[Up](t)")
+    (plot,) = in_solution(unit(0.1, 0.4), "P[Up](t)", "P[Down](t)")
     up, down = plot.samples.curves
     follows(up, lambda t: 0.8 + 0.2 * exp(-0.5 * t))
     follows(down, lambda t: 0.2 - 0.2 * exp(-0.5 * t))
@@ -42,17 +41,19 @@ def test_the_range_follows_the_slowest_pole(scale):
     assert 4 < plot.samples.curves[0].points[-1][0] * 5 * scale < 7
 
 
-def test_reliability_stands_beside_availability():
-    (plot,) = in_solution(unit(0.1, 0.4), "MTTF")
-    reliability, availability = plot.samples.curves
+def test_the_function_that_was_asked_for_is_drawn():
+    ((reliability,),), ((availability,),) = (
+        [plot.samples.curves for plot in in_solution(unit(0.1, 0.4), find)]
+        for find in ("R(t)", "A(t)")
+    )
     follows(reliability, lambda t: exp(-0.1 * t))
     follows(availability, lambda t: 0.8 + 0.2 * exp(-0.5 * t))
     assert reliability.points[-1][1] < 0.02
 
 
-def test_a_rarely_failed_system_shows_its_distance_from_one():
-    (plot,) = in_solution(unit(1e-6, 1), "A")
-    assert [plain(curve.label) for curve in plot.samples.curves] == ["1 - R(t)", "1 - A(t)"]
+@pytest.mark.parametrize("find", ["MTTF", "A", "R(30)", "P[Up]", "R(s)", "1 - mean_A(10)"])
+def test_no_plot_comes_without_a_function_of_time(find):
+    assert in_solution(unit(0.1, 0.4), find) == []
 
 
 def test_a_discrete_chain_is_drawn_at_whole_steps():
@@ -62,7 +63,8 @@ def test_a_discrete_chain_is_drawn_at_whole_steps():
 
 
 def test_log_scales_are_used_where_the_values_call_for_them():
-    (mild,), (rare,) = in_solution(unit(1, 4), "P[Up]"), in_solution(unit(1e-5, 1), "P[Up]")
+    both = "P[Up](t)", "P[Down](t)"
+    (mild,), (rare,) = in_solution(unit(1, 4), *both), in_solution(unit(1e-5, 1), *both)
     stiff = asked_plot(parse("A -> B : 1000\nB -> C : 0.001").chain, [], View())
     assert [(p.samples.log_x, p.samples.log_y) for p in (mild, rare, stiff)] == [
         (False, False),

@@ -16,10 +16,13 @@ def test_json_has_the_stated_fields(example):
     for answer in content["answers"].values():
         assert list(answer) == ["expr", "latex", "substituted", "value"]
         assert (answer["expr"] or "").isascii() and (answer["substituted"] or "").isascii()
-    steps, equations = content["steps"], 0
+    *steps, results = content["steps"]
+    assert results["kind"] == "results"
+    assert results["equations"] or "P[capacity = 0]" in content["answers"]
+    equations = 0
     while steps:
         step = steps.pop()
-        assert list(step) == ["kind", "title", "equations", "steps"]
+        assert list(step) == ["kind", "title", "equations", "steps", "section", "part"]
         assert all(list(equation) == ["plain", "latex"] for equation in step["equations"])
         steps += step["steps"]
         equations += len(step["equations"])

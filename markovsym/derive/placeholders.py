@@ -1,4 +1,4 @@
-"""The instructor's words, with a variant's values in place of `{lambda}` and `{1/mu}`."""
+"""The instructor's words, with the model's values in place of `{lambda}` and `{1/mu}`."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from ..algebra.digits import decimal
 from ..algebra.simplify import exact_value
+from ..algebra.writing import write_number
 from ..derivation.steps import Inline, Sign, Text
-from ..derive.answers.outcomes import is_rounded
 from ..errors import InputError, Place
 from ..model.chain import Chain
 from ..model.spelling import suggestion
@@ -17,7 +17,7 @@ from ..notation.parse import parse_quantity
 from ..notation.printer import plain
 from ..notation.tree import Expr, Sym
 from ..notation.walk import free_names, has_quantity, substitute
-from .values import as_decimal
+from .writing.numbers import is_rounded
 
 DIAGRAM = "{diagram}"
 # Braces after a backslash and a word are somebody's LaTeX, which stays text.
@@ -88,13 +88,21 @@ def value_of(expr: Expr, chain: Chain, exactly: bool = False) -> Expr:
     exact = exact_value(closed)
     if exact is None:
         return closed if exactly else decimal(closed, 6)
-    written = as_decimal(exact)
+    written = write_number(exact, decimals=True)
     longest = _LONGEST_FRACTION if "/" in plain(written) else _LONGEST_DECIMAL
     return written if exactly or len(plain(written)) <= longest else decimal(closed, 6)
 
 
 def template(text: str, chain: Chain, place: Place | None) -> Template:
     return Template(tuple(piece for piece in _pieces(text, chain, place) if piece != ""), place)
+
+
+def in_words(text: str, chain: Chain) -> Text:
+    """For a solution, which a faulty placeholder does not stop: the text then stays as typed."""
+    try:
+        return template(text, chain, None).text(chain)
+    except InputError:
+        return Text((text,))
 
 
 def _pieces(text: str, chain: Chain, place: Place | None) -> Iterator[str | Placeholder]:
