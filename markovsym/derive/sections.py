@@ -32,8 +32,8 @@ from .steady.frequency import draw_merged
 from .workspace import Workspace
 from .writing.headings import heading
 from .writing.labels import listed
+from .writing.room import LONGEST_READ
 
-_LONGEST_SIDE = 80  # leaves; past it, a model with values is better worked in numbers
 _SOLVING = ("state-equations", "solve-transforms", "limiting-", "fundamental-matrix")  # kinds
 _WORKED_BEFORE_A_TABLE = 2
 
@@ -80,7 +80,7 @@ def _words(title: Text) -> set[str]:
 
 
 def _is_long(side: Expr) -> bool:
-    return size(side) > _LONGEST_SIDE and not any(isinstance(n, Matrix) for n in nodes(side))
+    return size(side) > LONGEST_READ and not any(isinstance(n, Matrix) for n in nodes(side))
 
 
 class SectionWriter:

@@ -10,6 +10,7 @@ from ...notation.walk import size
 from ..questions import Ask
 from ..workspace import Workspace
 from ..writing.page import summarised
+from ..writing.room import LONGEST_READ
 from ..writing.units import power_of_time
 from .outcomes import Outcome, chain_of
 from .results import MOST_RESULTS, complement, durations, estimates, named, not_listed
@@ -59,7 +60,8 @@ def _answer(
     label, several = outcome.question.expr, len(ask.questions) > 1
     sides = [*outcome.short, *filter(None, [outcome.rounded])]
     line = next((each for each in reversed(lines) if each.sides[0] == label), None)
-    if not sides:
+    in_named_parts = line and work.page.manuscript.outgrown and not outcome.valued
+    if not sides or (in_named_parts and size(sides[-1]) > LONGEST_READ):
         if line:
             line.result = True
         elif not work.page.manuscript.outgrown:  # or a step has said so
@@ -90,7 +92,9 @@ def answer_blocks(work: Workspace, ask: Ask, outcomes: Sequence[Outcome]) -> Ite
         yield text("For all the states:")
         yield _table(listed)
     else:
-        lines = work.page.manuscript.section_equations()
+        manuscript = work.page.manuscript
+        compared = any(step.kind == "method" for step in manuscript.section_steps()[-1:])
+        lines = [] if compared else manuscript.section_equations()
         for outcome in listed:
             yield from _answer(work, ask, outcome, lines)
             yield from complement(outcome)

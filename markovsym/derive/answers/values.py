@@ -208,6 +208,8 @@ class ValuesStep:
             sides += self._between(outcome, formula)
         if not (exact := outcome.short) and not outcome.rounded:
             return
+        if outcome.rounded and any(map(is_rounded, sides)):
+            exact = []  # a fraction does not follow from decimals
         line = self.lines[label] = chain_of([label, *sides, *exact], outcome.rounded, True)
         cited = [part.question.expr for part in parts]
         if general.deferred and not isinstance(label, Quantity):
@@ -243,7 +245,7 @@ class ValuesStep:
             return written and substitute(written, {work.clock.name: moment})
 
         line = reproducing(at_moment, outcome.rounded, self.digits)
-        sides = [*filter(None, [line]), *outcome.short]
+        sides = [line] if line and is_rounded(line) else [*filter(None, [line]), *outcome.short]
         where = work.page.manuscript.stated.get(function.question.expr)
         with work.page.step("at-time", "The value {}", label, title_needed=False):
             setting = Inline(work.clock, "=", label.at)

@@ -24,8 +24,8 @@ from ..equations.state_equations import (
     right_side,
 )
 from ..equations.substitution import LinearEquation, Substitution, plan
-from ..workspace import Workspace
-from ..writing.labels import chain_noun, combination, probability, written_matrix
+from ..workspace import Workspace, for_all_methods
+from ..writing.labels import chain_noun, cited, combination, probability, written_matrix
 
 _LONGEST_REPEATED = 12  # leaves
 
@@ -80,8 +80,24 @@ def normalise(
         work.page.work_out(unknowns[i], closed.working[i], work.page.write(closed.results[i]))
 
 
+@for_all_methods
+def _balances(work: Workspace) -> dict[tuple[StateSpace, Members], list[LinearEquation]]:
+    """Those that are on the page so far."""
+    return {}
+
+
 def _settled(work: Workspace, closed: ClosedClass) -> list[LinearEquation]:
-    """The balance equations, from the state equations or the transition matrix."""
+    known, key = _balances(work), (closed.space, closed.members)
+    if key in known:
+        equations = dict(enumerate(line.equation for line in known[key]))
+        work.page.say("Start again from the balance equations {}.", cited(equations, [*equations]))
+    else:
+        known[key] = _balance_equations(work, closed)
+    return known[key]
+
+
+def _balance_equations(work: Workspace, closed: ClosedClass) -> list[LinearEquation]:
+    """From the state equations or the transition matrix."""
     space, unknowns = closed.space, closed.unknowns
     whole = len(closed.members) == len(space) and has_matrix_form(work, space)
     if whole:

@@ -38,9 +38,8 @@ def _of_expression(expr: Expr) -> Text:
     if len(expr.name) == 1 or expr.measure.mean_of:
         return text("{} {}", title, expr) if expr.of or expr.at else text("{}", title)
     # Its symbol is a word, which would read as part of the title.
-    return (
-        text("{}, {}", title, expr) if expr.of or expr.at not in (None, T, N) else text("{}", title)
-    )
+    is_particular = expr.of or expr.at not in (None, T, N)
+    return text("{}, {}", title, expr) if is_particular else text("{}", title)
 
 
 def heading(chain: Chain, ask: Ask) -> Text:

@@ -17,11 +17,12 @@ from ...derivation.document import Detail
 from ...derivation.steps import Block, Equation, Inline, Section, Sign, Step, Text, paragraph, text
 from ...notation.printer import plain
 from ...notation.tree import ONE, Apply, Expr, Integral, Quantity, Sum, Sym
-from ...notation.walk import quantities_in
+from ...notation.walk import quantities_in, size
 from ..found import Found
 from .abbreviations import abbreviate
 from .labels import listed
 from .names import Names
+from .room import LONGEST_READ
 
 Insert = str | Expr | Inline | Equation | Text
 
@@ -169,7 +170,8 @@ class Page:
         """The line that ends in a result, or that stops short of one too long to print."""
         if between and not isinstance(between[0], Integral | Sum):
             self._cite(between[0])
-        if (printable := found.printable) is not None:
+        printable, in_named_parts = found.printable, between and self.manuscript.outgrown
+        if printable is not None and not (in_named_parts and size(printable) > LONGEST_READ):
             self.show(label, *between, printable)
             return
         if between:

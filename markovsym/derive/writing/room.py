@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from ...algebra.rational import Rational
 
 MOST_TERMS_PRINTED = 250
+LONGEST_READ = 80  # leaves of a formula; past it, numbers or named parts say more
 _MOST_STATES_WORKED = 12
 _MOST_TERMS_WORKED = 100
 _MOST_TERMS_IN_ALL = 350
