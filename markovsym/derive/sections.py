@@ -120,20 +120,25 @@ class SectionWriter:
                 for block in transitions(self.chain):
                     work.page.conclude(block)
         elif ask.word == "capacity":
-            from .components.capacity_table import capacity
+            self._capacity(ask.word)
 
-            questions = (Question(plain(each), each, "capacity") for each in capacity(work))
-            self.figures = [Outcome(question, work) for question in questions]
-            self._table_figures()
+    def _capacity(self, key: str) -> None:
+        """The table states its own figures, so they need no steps."""
+        from .components.capacity_table import capacity, tabulated
 
-    def _table_figures(self) -> None:
-        """The capacity table states its own figures, so they need no steps."""
-        from .components.capacity_table import tabulated
-
-        work = quiet = self.work
+        work = quiet = shown = self.work
+        if key in self.formulas:
+            shown = self.in_numbers
+            self.say_values_first([text("the probabilities")])
+        self.manuscript.outgrown = False
+        held = capacity(shown)
+        if self.manuscript.outgrown and not shown.values and self._has_all_values():
+            raise TooLongInSymbols({key: Found()})
+        self.figures = [Outcome(Question(plain(each), each, key), work) for each in held]
         if not work.values:
             quiet = work.with_values(self.chain.resolved_values, silent=True)
-            tabulated(quiet).update(tabulated(work))
+            for each in (quiet, work):
+                tabulated(each).update(tabulated(shown))
             self._general(self.figures)
         for figure in self.figures if self.chain.values else ():
             figure.valued = _derived(quiet, figure.question)
@@ -189,8 +194,11 @@ class SectionWriter:
         most = _WORKED_BEFORE_A_TABLE if is_tabulated(outcomes) else len(outcomes)
         substitute_values(work, outcomes, most)
 
+    def _has_all_values(self) -> bool:
+        return bool(self.chain.values) and not self.chain.without_value()
+
     def _check_length(self, outcomes: Sequence[Outcome]) -> None:
-        if not (outcomes and self.chain.values) or self.chain.without_value():
+        if not (outcomes and self._has_all_values()):
             return
         long = [e for e in self.manuscript.section_equations() if any(map(_is_long, e.sides))]
         if not (long or self.manuscript.outgrown):
@@ -203,7 +211,7 @@ class SectionWriter:
             if len(sides := tuple(filterfalse(_is_long, line.sides))) > 1:
                 line.sides, line.signs = sides, line.signs[: len(sides) - 1]
 
-    def say_values_first(self, labels: Sequence[Expr]) -> None:
+    def say_values_first(self, labels: Sequence[Expr | Text]) -> None:
         note = text(
             "In symbols, {} would be too long to be of use, so the values are put in first.",
             listed(labels, most=5),

@@ -129,13 +129,17 @@ class _InDecimals(Rewriter):
     def _with_decimals(self, equation: Equation) -> list[Expr]:
         """The sides of a definition, ending in a decimal if it names a root or is made of one."""
         name, *_, body = sides = list(equation.sides)
-        closed = self.names.spelled_out(body) if isinstance(name, Sym) else name
+        # Names built on names grow exponentially when spelled out, so look for a root first.
+        parts = [body, *(each.sides[-1] for each in self.names.used_in(body))]
+        if not (isinstance(name, Sym) and any(map(_is_surd, parts))):
+            return sides
+        closed = self.names.spelled_out(body)
         if not (is_arithmetic(closed) and _is_surd(closed)):
             return sides
         if not _is_real(closed):
-            parts = build.terms_of(body)
-            in_parts = Add(tuple(rewrite(part, self._real_surd) for part in parts))
-            return [*sides, in_parts] if len(parts) > 1 and in_parts != body else sides
+            terms = build.terms_of(body)
+            in_parts = Add(tuple(rewrite(term, self._real_surd) for term in terms))
+            return [*sides, in_parts] if len(terms) > 1 and in_parts != body else sides
         result, before = decimal(closed, self.digits), sides[-2]
         self.roots[name] = closed
         self.roundings[name, result] = None

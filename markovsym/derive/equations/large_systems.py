@@ -14,7 +14,7 @@ from ...algebra.writing import write
 from ...derivation.steps import Table
 from ...notation import build
 from ...notation.build import add, div, mul, side_by_side, sub
-from ...notation.tree import ONE, ZERO, Expr, Label, Sym
+from ...notation.tree import ONE, ZERO, Div, Expr, Label, Sym
 from ...notation.walk import size
 from ...solving.state_space import Members, StateSpace
 from ..workspace import Workspace
@@ -140,7 +140,8 @@ def eliminate(work: Workspace, system: FlowEquations) -> None:
     stem = work.names.unused_stem("c", "g", "h", "k")
 
     def named(expr: Expr) -> Expr:
-        return page.name(f"{stem}_1", expr) if size(expr) > _LONGEST_UNNAMED else expr
+        is_long = size(expr) > _LONGEST_UNNAMED or isinstance(expr, Div)
+        return page.name(f"{stem}_1", expr) if is_long else expr
 
     page.say(
         "Solve one equation for its own unknown, put that into the equations that are left, and "
@@ -153,7 +154,7 @@ def eliminate(work: Workspace, system: FlowEquations) -> None:
         unknown, value = unknowns[k], build.bracketed_sum(terms)
         page.define(unknown, value) if isinstance(unknown, Sym) else page.show(unknown, value)
         for j, row in ((j, row) for j, row in rows.items() if k in row):
-            weight = row.pop(k)
+            weight = named(row.pop(k))
             for i, coefficient in solved.items():
                 term = side_by_side(weight, coefficient)
                 if i == j:

@@ -46,6 +46,7 @@ _TITLES = {
 }
 _BY_DETERMINANTS = ("cramer", "inverse")
 _MOST_TERMS_ADDED = 8
+_MOST_TERMS_NAMED = 20
 _SUMS = {
     "A": ("The availability", WHY_ADDED["A"]),
     "U": ("The unavailability", WHY_ADDED["U"]),
@@ -213,9 +214,10 @@ def limiting_probability(work: Workspace, label: Quantity) -> Found:
         else:
             work.page.say("{}:", why)
         sides: list[Expr] = []
-        if len(added) <= _MOST_TERMS_ADDED:
+        if len(added) <= _MOST_TERMS_NAMED:
             sides.append(build.add(*(probability(space, i) for i in added)))
-            if work.page.full and has_room(0, [part.fraction for part in parts]):
+            few = len(added) <= _MOST_TERMS_ADDED
+            if few and work.page.full and has_room(0, [part.fraction for part in parts]):
                 sides.append(build.bracketed_sum(work.page.write(part.fraction) for part in parts))
         sides = [build.sub(ONE, side) if complement else side for side in sides]
         work.page.state(label, sides, found)

@@ -18,7 +18,8 @@ from ...notation.tree import Add, Call, Const, Div, Expr, Mul, Neg, Num, Pow
 from ...notation.walk import nodes
 
 _SMALL_PRODUCT = 20_000  # of a fraction's two numbers, as in 1190/11
-_SMALL_PERIOD = 100_000  # of a rate such as 1/8760
+_SMALL_DENOMINATOR = 1000
+_SMALL_PERIOD = 100_000  # a round one, of a rate such as 1/8760
 _EXACT_DIGITS = 6
 _MOST_GUARD_DIGITS = 12
 _PRECISION = 384
@@ -37,7 +38,9 @@ def is_arithmetic(expr: Expr) -> bool:
 def is_small(value: Fraction) -> bool:
     """Whether it is worth writing as a fraction."""
     top, bottom = abs(value.numerator), value.denominator
-    return top * bottom < _SMALL_PRODUCT or (top < 10 and bottom < _SMALL_PERIOD)
+    if bottom < _SMALL_DENOMINATOR:
+        return top * bottom < _SMALL_PRODUCT
+    return top < 10 and bottom < _SMALL_PERIOD and bottom % 5 == 0
 
 
 def significant_digits(number: Num) -> int:

@@ -98,7 +98,7 @@ class Breaker:
     def _bracketed(self, expr: Expr, before: str = "", after: str = "") -> list[Chunk]:
         opening, closing = self.medium.fence(expr, "()" if self._open_brackets % 2 else "[]")
         self._open_brackets += 1
-        with self._leaving_room_for(closing + after):
+        with self._leaving_room_for(opening + closing + after):
             inside = self.pieces(expr)
         self._open_brackets -= 1
         return _between(before + opening, inside, closing + after)
