@@ -154,6 +154,7 @@ class _Drafts:
             self._check_used(work, ask.methods, [ask])
         if len(self.working.methods) == 1:
             self._check_used(work, self.working.methods, self.asks)
+        manuscript.drop_unused()
         steps = _with_lifetime_in(problem, manuscript.steps)
         answered = [(a, [writer.outcomes[q.key] for q in a.questions]) for a in self.asks]
         if not self.working.in_sections:

@@ -15,6 +15,7 @@ from ...notation.tree import (
     Apply,
     Call,
     Derivative,
+    Div,
     Expr,
     Label,
     Quantity,
@@ -125,8 +126,10 @@ def _in_the_long_run(work: Workspace, kind: Kind, who: str, mark: str, first: bo
         work.page.say("Hence")
     else:
         work.page.say("For {}:" if first else "For {}, likewise:", who)
-    work.page.define(p, written[0])
-    work.page.define(q, written[1])
+    fail, repair = work.valued(kind.fail), work.valued(kind.repair)
+    for name, rate, share in zip((p, q), (repair, fail), written, strict=True):
+        in_numbers = [Div(rate, add(fail, repair))] * (total.constant is not None)
+        work.page.define(name, *in_numbers, share)
     return Chance((p, q), written)
 
 

@@ -26,7 +26,7 @@ from ..writing.labels import (
 from ..writing.room import has_room
 
 SHORT_INTERVAL = "short interval"  # the Δt argument, as a topic that is explained
-_WIDEST_MATRIX = 90  # characters
+_WIDEST_MATRIX = 80  # characters
 _MOST_STATES_WRITTEN = 64
 # By how many states start empty.
 _AT_THE_START = (
@@ -235,5 +235,11 @@ def answer_matrix(work: Workspace, place: Place | None) -> None:
 
 
 def answer_equations(work: Workspace, place: Place | None) -> None:
-    lines = state_equations(work, _own_chain(work, "equations", place))
-    _restate(work, "state-equations", list(lines.values()))
+    space = _own_chain(work, "equations", place)
+    if work.chain.time_dependent and not space.discrete:
+        from ..changing_rates.states import process_of
+
+        lines = list(process_of(work, stopped=False).equations.values())
+    else:
+        lines = list(state_equations(work, space).values())
+    _restate(work, "state-equations", lines)

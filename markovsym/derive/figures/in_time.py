@@ -53,18 +53,20 @@ def _ends(chain: Chain) -> set[str]:
 
 
 def _probabilities_plot(chain: Chain, exprs: Sequence[Expr]) -> Plot:
-    caption = (
-        "The state probabilities against the step."
-        if chain.discrete
-        else "The state probabilities against time."
-    )
+    one = len(exprs) == 1
+    subject = "The probability" if one else "The state probabilities"
+    caption = f"{subject} against {'the step' if chain.discrete else 'time'}."
     # A limit of 0 or 1 lies on the frame, and gets no line.
     ends = set() if chain.time_dependent else _ends(chain)
     drawn = (e.of for e in exprs if isinstance(e, Quantity))
     if any(
         0 < len(ends.intersection(of.names)) < len(ends) for of in drawn if isinstance(of, States)
     ):
-        caption += " Thin lines mark their long-run values."
+        caption += (
+            " The thin line marks its long-run value."
+            if one
+            else " Thin lines mark their long-run values."
+        )
     return replace(time_plot(chain, exprs), caption=caption)
 
 

@@ -119,8 +119,11 @@ def _by_cramer(
     cramer.matrix_equation(work, rows, list(results), right)
     symbolic = any(entry.depends_on(VARIABLE) for row in rows for entry in row)
     argument = variable(space) if symbolic else None
-    for unknown, equation in cramer.solve_by_cramer(work, rows, right, results, argument).items():
+    found = cramer.solve_by_cramer(work, rows, right, results, argument)
+    for unknown, equation in found.items():
         done.solved[unknown], done.where[unknown] = {ONE: results[unknown]}, equation
+    if symbolic:
+        work.page.manuscript.spare += list(found.values())[1:]  # the first shows how
 
 
 def _most_by_cramer(work: Workspace, results: list[Rational]) -> int:

@@ -44,7 +44,9 @@ def _of_expression(expr: Expr) -> Text:
 
 def heading(chain: Chain, ask: Ask) -> Text:
     if ask.name:
-        return text("{}", ask.name)
+        first = ask.name.split()[0]
+        is_word = len(first) > 2 and first.isascii() and first.islower()  # and no symbol
+        return text("{}", ask.name[0].upper() + ask.name[1:] if is_word else ask.name)
     if ask.word == "matrix":
         return text(matrix_title(chain))
     if ask.word in WORDS and WORDS[ask.word].title:

@@ -105,8 +105,8 @@ def listed(
 
 
 def cited(equations: Mapping[int, Equation], members: Sequence[int]) -> Text:
-    """Some of a run of equations by their numbers: all of a long run as (4) to (9)."""
-    if len(members) > 3 and list(members) == list(equations):
+    """Some of a run of equations by their numbers: a long unbroken part as (4) to (9)."""
+    if len(members) > 3 and list(members) == list(equations)[: len(members)]:
         return Text((equations[members[0]], " to ", equations[members[-1]]))
     return listed(equations[j] for j in members)
 

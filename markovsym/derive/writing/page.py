@@ -40,6 +40,7 @@ class Manuscript:
     section: Section | None = None  # likewise
     stated: dict[Expr, Equation] = field(default_factory=dict)  # each result's latest line
     outgrown: bool = False  # the section has a formula that does not fit a page
+    spare: list[Equation] = field(default_factory=list)  # written in case a later line needs them
 
     def section_steps(self) -> list[Step]:
         return [step for step in self.steps if step.section is self.section]
@@ -47,6 +48,29 @@ class Manuscript:
     def section_equations(self) -> list[Equation]:
         steps = (below for step in self.section_steps() for below in step.walk())
         return [equation for step in steps for equation in step.equations]
+
+    def drop_unused(self) -> None:
+        """Takes out each spare line that no later block cites or builds on."""
+        unused = {line: line.sides[0] for line in self.spare if not line.result}
+        owners: dict[Equation, Step] = {}
+        for step in (below for top in self.steps for below in top.walk()) if unused else ():
+            for block in step.blocks:
+                if owners:
+                    used = set(_mentioned(block))
+                    owners = {e: s for e, s in owners.items() if not {e, unused[e]} & used}
+                if isinstance(block, Equation) and block in unused:
+                    owners[block] = step
+        for line, step in owners.items():
+            step.blocks.remove(line)
+
+
+def _mentioned(block: Block) -> Iterator[Expr | Equation]:
+    parts = block.parts if isinstance(block, Text) else getattr(block, "sides", ())
+    for part in parts:
+        if isinstance(part, Equation):
+            yield part
+        elif isinstance(part, Expr):
+            yield from quantities_in(part)
 
 
 def summarised(label: Expr, found: Found) -> Text:

@@ -31,6 +31,7 @@ class Writer(ABC):
         equations = [e for step in steps for below in step.walk() for e in below.equations]
         self.numbers = {e: k for k, e in reversed(list(enumerate(equations, 1)))}
         self._count = 0
+        self._subject: Expr | None = None  # the left side of the last equation
         self._matrices: dict[Matrix, Sym] = {}  # those named for their size
 
     @abstractmethod
@@ -117,8 +118,9 @@ class Writer(ABC):
         unit = equation.unit and self.medium.space + self.medium.printer.write(Label(equation.unit))
         if equation.name:
             sides, signs = [Label(equation.name), *sides], ["=", *signs]
-            if len(sides) == 3:  # the name takes the place of a symbol that adds nothing
+            if len(sides) == 3 and sides[1] == self._subject:  # which the line above has shown
                 del sides[1], signs[0]
+        self._subject = equation.sides[0]
         laid = display(self.medium, sides, signs, room - self.medium.measure(unit))
         laid.rows[-1] = laid.rows[-1]._replace(text=laid.rows[-1].text + unit)
         yield self.equation(laid, number, equation.result)
