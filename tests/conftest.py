@@ -94,7 +94,7 @@ def typeset(request, tmp_path):
 
     def compile_settled(source, engine="pdflatex"):
         first = compile_once(source, engine)
-        return compile_once(source, engine) if "undefined references" in first.log else first
+        return compile_once(source, engine) if "Rerun" in first.log else first
 
     return compile_settled
 

@@ -26,6 +26,10 @@ class Rewriter:
     def relation(self, inline: Inline) -> Inline:
         return replace(inline, left=self.formula(inline.left), right=self.formula(inline.right))
 
+    def table(self, table: Table) -> Table:
+        header, *rows = (tuple(map(self._cell, row)) for row in (table.header, *table.rows))
+        return Table(header, tuple(rows), table.claims)
+
     def plot(self, plot: Plot) -> Plot | None:
         return plot
 
@@ -67,8 +71,7 @@ class Rewriter:
         if isinstance(block, Equation):
             return self._once(block)
         if isinstance(block, Table):
-            header, *rows = (tuple(map(self._cell, row)) for row in (block.header, *block.rows))
-            return Table(header, tuple(rows), block.claims)
+            return self.table(block)
         if isinstance(block, Diagram):
             edges = (replace(edge, label=self.formula(edge.label)) for edge in block.edges)
             return replace(block, edges=tuple(edges))

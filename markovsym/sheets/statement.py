@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from ..derivation.figures import Diagram
@@ -29,7 +30,11 @@ def statement(variant: Variant) -> list[Block]:
         # A value that was drawn and is not told would leave the problem without an answer.
         needed = names_needed(problem)
         owed = underlying(problem.chain, needed) & variant.draw.keys()
+        in_figures = problem.told or any(re.search(r"\d", p.text) for p in chain.exercise.question)
         if None in problem.question:
+            owed |= needed & chain.values.keys()
+        elif chain.exercise.parameters and not in_figures:
+            blocks += symbol_meanings(chain, with_values=False)
             owed |= needed & chain.values.keys()
         if chain.unit:
             blocks.append(text("Give times and rates in terms of the {}.", chain.unit))

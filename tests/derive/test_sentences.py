@@ -58,7 +58,7 @@ SENTENCES = [
     ),
     ("lim(n→∞) P₁(n) = 0", case("digit-channel", "P[1](n)", p=0), case("digit-channel", "P[1](n)")),
     (
-        "die away for 0 < a + b < 2:",
+        "die away for 0 < a + b < 2, and",
         case(FLIP, "P[1](n)"),
         case(FLIP, "P[1](n)", a=0.5, numeric=True),
     ),

@@ -61,6 +61,8 @@ def corrupted(equation):
     last = equation.sides[-1]
     if equation.defines or set(equation.signs) != {"="} or last == INFINITY:
         return None
+    if not isinstance(equation.sides[0], Matrix) and build.is_zero(equation.sides[0]):
+        return None
     factor = build.number(Fraction(1001, 1000))
     wrong = build.mul(factor, last)
     if not isinstance(last, Matrix) and build.is_zero(last):

@@ -14,7 +14,7 @@ from ...algebra.balls import evaluate
 from ...algebra.digits import decimal
 from ...algebra.reading import plain_value
 from ...derivation.rewriting import Rewriter
-from ...derivation.steps import Equation, Inline, Sign, Step
+from ...derivation.steps import Cell, Equation, Inline, Sign, Step, Table
 from ...errors import MarkovsymError
 from ...notation import build
 from ...notation.printer import plain
@@ -55,6 +55,10 @@ def _is_real(closed: Expr) -> bool:
     except (MarkovsymError, ZeroDivisionError):
         return False
     return bool(value.is_finite() and value.imag.contains(0))
+
+
+def _rounds(old: Cell, new: Cell) -> bool:
+    return isinstance(new, Num) and new.rounded and new != old
 
 
 class _InDecimals(Rewriter):
@@ -125,6 +129,20 @@ class _InDecimals(Rewriter):
     def relation(self, inline: Inline) -> Inline:
         rounded = super().relation(inline)
         return replace(rounded, sign="≈") if rounded != inline and inline.sign == "=" else rounded
+
+    def table(self, table: Table) -> Table:
+        """A column that needs decimals has them throughout."""
+        shortened = super().table(table)
+        pairs = (zip(*rows, strict=True) for rows in zip(table.rows, shortened.rows, strict=True))
+        changed = {k for row in pairs for k, (old, new) in enumerate(row) if _rounds(old, new)}
+
+        def cell(column: int, cell: Cell) -> Cell:
+            if column not in changed or not isinstance(cell, Num) or cell in self.typed:
+                return cell
+            return cell if cell.text else self._decimal(cell, self.digits)
+
+        rows = (tuple(cell(*each) for each in enumerate(row)) for row in shortened.rows)
+        return replace(shortened, rows=tuple(rows))
 
     def _with_decimals(self, equation: Equation) -> list[Expr]:
         """The sides of a definition, ending in a decimal if it names a root or is made of one."""
