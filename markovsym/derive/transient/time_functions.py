@@ -252,11 +252,11 @@ def _add_states(work: Workspace, summed: StateSum, expansion: Expansion) -> Foun
         note_conditions(work, expansion)
         linear = all(pole.degree == 1 for pole in expansion)
         constants = [expansion[pole][0] for pole in in_order(expansion, clock)]
-        checked = len(parts) > 1 and linear and has_room(len(constants), constants)
-        if checked and is_checked(work, summed):
-            check_ends(
-                work, summed, expansion, build.bracketed_sum(map(work.page.write, constants))
-            )
+        at_start = [build.bracketed_sum(map(work.page.write, constants))] if linear else []
+        # A sum of one state has been checked as that state, if that was asked for too.
+        is_new = len(parts) > 1 or (parts and not _states_asked(work))
+        if is_new and has_room(len(constants), constants) and is_checked(work, summed):
+            check_ends(work, summed, expansion, *at_start)
     return found
 
 
