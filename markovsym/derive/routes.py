@@ -37,11 +37,21 @@ def route_for(chain: Chain, method: str | None) -> Route:
         route = _fleet(counted=not chain.integers)
     elif chain.system or method == "product":
         route = _components()
+    elif method is None and _may_be_units(chain):
+        route = _inferred_units()
     else:
         route = _CHAIN
     if chain.time_dependent and (chain.discrete or not chain.states):
         route = ((_ANY, recursion.only_at_a_step), *route)
     return ((_ANY, limiting.at_infinity), *route)
+
+
+def _may_be_units(chain: Chain) -> bool:
+    """Repairable units give each arrow one back, and two kinds of them more arrows than a row."""
+    is_row = len(chain.rates) <= 2 * (len(chain.states) - 1)
+    if chain.discrete or is_row or not chain.down:
+        return False
+    return all((target, source) in chain.rates for source, target in chain.rates)
 
 
 def derivations(route: Route, quantity: Quantity) -> Iterator[Derivation]:
@@ -94,6 +104,12 @@ def _components() -> Route:
         ("MTTF variance", product.moment),
         *_CHAIN,
     )
+
+
+def _inferred_units() -> Route:
+    from .components import product
+
+    return (("P A U", product.as_product), *_CHAIN)
 
 
 def _fleet(counted: bool) -> Route:

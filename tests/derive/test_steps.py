@@ -10,6 +10,7 @@ import markovsym as ms
 RING = "A -> B : a\nB -> C : b\nC -> A : c\ndown: C\n"
 RUIN = "time: discrete\n1 -> 0 : q\n1 -> 2 : 1 - q\n2 -> 1 : q\n2 -> 3 : 1 - q\ndown: 0\n"
 FLIP = "time: discrete\n1 -> 2 : a\n2 -> 1 : b\n"
+STAR = "".join(f"hub -> {end} : a_{end}\n{end} -> hub : b_{end}\n" for end in "123")
 
 
 def model(source):
@@ -33,7 +34,8 @@ def words(solution):
         (RING, "limiting", None, "limiting-substitution"),
         ("single-unit", "limiting", "limit", "transform partial-fractions limiting-limit"),
         ("two-identical", "A", None, "limiting-birth-death sum-of-states"),
-        ("two-distinct", "limiting", None, "limiting-detailed-balance"),
+        ("two-distinct", "limiting", None, "one-unit product"),
+        (STAR, "limiting", None, "limiting-detailed-balance"),
         (RING, "A(t)", None, "transform solve-transforms roots partial-fractions"),
         ("two-identical", "MTTF", None, "stopping mean-times mttf"),
         ("two-identical", "MTTF", "inverse", "stopping fundamental-matrix mttf"),

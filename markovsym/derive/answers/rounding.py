@@ -5,6 +5,7 @@ The exact line stays with the printed one, and each rounding becomes a claim of 
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -55,10 +56,6 @@ def _is_real(closed: Expr) -> bool:
     except (MarkovsymError, ZeroDivisionError):
         return False
     return bool(value.is_finite() and value.imag.contains(0))
-
-
-def _rounds(old: Cell, new: Cell) -> bool:
-    return isinstance(new, Num) and new.rounded and new != old
 
 
 class _InDecimals(Rewriter):
@@ -130,19 +127,23 @@ class _InDecimals(Rewriter):
         rounded = super().relation(inline)
         return replace(rounded, sign="≈") if rounded != inline and inline.sign == "=" else rounded
 
+    def _alike(self, exact: Sequence[Cell], printed: Sequence[Cell], digits: int) -> list[Cell]:
+        """Where one of the cells has needed a decimal, the other fractions get theirs."""
+        pairs = zip(exact, printed, strict=True)
+        if not any(isinstance(new, Num) and new.rounded and new != old for old, new in pairs):
+            return list(printed)
+        return [
+            self._decimal(cell, digits)
+            if isinstance(cell, Num) and not cell.text and cell not in self.typed
+            else cell
+            for cell in printed
+        ]
+
     def table(self, table: Table) -> Table:
-        """A column that needs decimals has them throughout."""
-        shortened = super().table(table)
-        pairs = (zip(*rows, strict=True) for rows in zip(table.rows, shortened.rows, strict=True))
-        changed = {k for row in pairs for k, (old, new) in enumerate(row) if _rounds(old, new)}
-
-        def cell(column: int, cell: Cell) -> Cell:
-            if column not in changed or not isinstance(cell, Num) or cell in self.typed:
-                return cell
-            return cell if cell.text else self._decimal(cell, self.digits)
-
-        rows = (tuple(cell(*each) for each in enumerate(row)) for row in shortened.rows)
-        return replace(shortened, rows=tuple(rows))
+        printed = super().table(table)
+        exact, short = (zip(*each.rows, strict=True) for each in (table, printed))
+        columns = (self._alike(*pair, self.digits) for pair in zip(exact, short, strict=True))
+        return replace(printed, rows=tuple(zip(*columns, strict=True)))
 
     def _with_decimals(self, equation: Equation) -> list[Expr]:
         """The sides of a definition, ending in a decimal if it names a root or is made of one."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import count
 from math import ceil, floor, log10
 from typing import NamedTuple
@@ -25,6 +26,7 @@ from ..fleet.unit_addition import explain_adding, levels_of
 from ..found import Found
 from ..workspace import Workspace
 from ..writing.decimals import Decimals, at_level, chained
+from ..writing.numbers import reproducing
 from .merged_levels import MOST_LEVELS_WORKED, derive_states, explain_merging, merged_levels
 from .units import plant_at
 
@@ -191,6 +193,17 @@ def _decimals(numbers: Workspace, rows: Sequence[CapacityRow]) -> Decimals:
     return Decimals(numbers, (figure for row in rows for figure in (row.level[1], *row[1:])))
 
 
+def _frequency_sum(
+    figure: Decimals, below: Rational, level: Level, inflow: Rational | None, digits: int
+) -> Expr:
+    """Without an `inflow`, the flow from below equals the level's own flow downward."""
+    own = figure(level.probability, digits)
+    up, down = (figure(flow / level.probability, digits) for flow in level[2:])
+    if inflow is None:
+        return add(figure(below, digits), mul(own, Add((up, Neg(down)))))
+    return add(figure(below, digits), sub(mul(own, up), figure(inflow, digits)))
+
+
 def _explain_cumulation(
     work: Workspace, numbers: Workspace, rows: Sequence[CapacityRow], figure: Decimals
 ) -> None:
@@ -220,18 +233,13 @@ def _explain_cumulation(
             "usual short cut, probability times (rate up − rate down), does not hold. Each line "
             "is the frequency of the level below, plus probability times rate up, less that flow.",
         )
-        below = ZERO
+        before = numbers.ring.zero
         for row, flow in zip(worked, arriving, strict=False):
-            level, total = row.level, figure(row.frequency)
-            own = figure(level.probability)
-            up, down = (figure(f / level.probability) for f in level[2:])
-            change = mul(own, Add((up, Neg(down)))) if balanced else sub(mul(own, up), figure(flow))
-            work.page.add(
-                chained(
-                    numbers, _cumulative("f", row), *[add(below, change)] * work.page.full, total
-                )
-            )
-            below = total
+            total = figure(row.frequency)
+            sums = partial(_frequency_sum, figure, before, row.level, None if balanced else flow)
+            line = reproducing(sums, total, work.request.digits) if work.page.full else None
+            work.page.add(chained(numbers, _cumulative("f", row), *filter(None, [line]), total))
+            before = row.frequency
         work.page.say(
             "At the top level it is 0, as it must be: the set of all states is never left."
         )

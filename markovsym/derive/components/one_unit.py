@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from ...algebra.rational import Rational
 from ...algebra.simplify import tidy
-from ...derivation.steps import Cell, Inline, Table, text
+from ...derivation.steps import Cell, Inline, Table, Text, text
 from ...notation.build import add, call, exp, mul, neg, number, power, sub
 from ...notation.names import split
 from ...notation.tree import (
@@ -26,6 +26,7 @@ from ...notation.tree import (
 from ...notation.walk import rewrite, substitute
 from ..found import Found, infinite
 from ..workspace import Workspace, for_all_methods
+from ..writing.labels import listed
 from ..writing.room import has_room
 from .units import Kind, Units, units_of_chain
 
@@ -85,10 +86,10 @@ def chances(work: Workspace, in_time: bool) -> list[Chance]:
             "So each is a chain of two states, working and failed."
         )
         for position, kind in enumerate(kinds):
-            who = ", ".join(n for n, k in zip(units.names, units.kinds, strict=True) if k == kind)
+            who = listed([n for n, k in zip(units.names, units.kinds, strict=True) if k == kind])
             mark = f"_{position + 1}" if len(kinds) > 1 else ""
             derive = _in_time if in_time else _in_the_long_run
-            found[kind] = derive(work, kind, "any unit" if not mark else who, mark, not position)
+            found[kind] = derive(work, kind, who if mark else text("any unit"), mark, not position)
     return [found[kind] for kind in units.kinds]
 
 
@@ -109,7 +110,7 @@ def _say_inferred(work: Workspace, units: Units) -> None:
         work.page.add(Table(("State", *header), tuple(rows)))
 
 
-def _in_the_long_run(work: Workspace, kind: Kind, who: str, mark: str, first: bool) -> Chance:
+def _in_the_long_run(work: Workspace, kind: Kind, who: Text, mark: str, first: bool) -> Chance:
     works, failed, total = shares(work, kind)
     written = work.page.write(works), work.page.write(failed)
     if not work.page.showing:
@@ -133,7 +134,7 @@ def _in_the_long_run(work: Workspace, kind: Kind, who: str, mark: str, first: bo
     return Chance((p, q), written)
 
 
-def _in_time(work: Workspace, kind: Kind, who: str, mark: str, first: bool) -> Chance:
+def _in_time(work: Workspace, kind: Kind, who: Text, mark: str, first: bool) -> Chance:
     works, failed, total = shares(work, kind)
     fading = decay(work, total)
     written = (

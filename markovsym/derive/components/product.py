@@ -47,7 +47,7 @@ def as_product(work: Workspace, quantity: Quantity) -> Found | None:
 
 def _applies(work: Workspace, quantity: Quantity) -> bool:
     chain, asked = work.chain, work.method.name == "product"
-    if not asked and (work.method.name or chain.system is None):
+    if not asked and work.method.name:
         return False
     units = independent_units(work)
     if units is None:

@@ -26,12 +26,12 @@ class Decimals:
         exact = all(_digits(figure) <= _EXACT_DIGITS for figure in figures)
         self._most_digits = _EXACT_DIGITS if exact else work.request.digits
 
-    def __call__(self, value: Rational) -> Expr:
+    def __call__(self, value: Rational, digits: int = 0) -> Expr:
         if (constant := value.constant) is None:
             return self._work.page.write(value)
-        if _digits(value) <= self._most_digits:
+        if _digits(value) <= max(self._most_digits, digits):
             return write_number(constant, decimals=True)
-        return decimal(number(constant), self._work.request.digits)
+        return decimal(number(constant), digits or self._work.request.digits)
 
 
 def shown(work: Workspace, value: Rational) -> Expr:

@@ -39,7 +39,7 @@ def is_small(value: Fraction) -> bool:
     """Whether it is worth writing as a fraction."""
     top, bottom = abs(value.numerator), value.denominator
     if bottom < _SMALL_DENOMINATOR:
-        return top * bottom < _SMALL_PRODUCT
+        return top < _SMALL_DENOMINATOR or top * bottom < _SMALL_PRODUCT
     return top < 10 and bottom < _SMALL_PERIOD and bottom % 5 == 0
 
 
@@ -75,7 +75,8 @@ def reproducing(line: Callable[[int], Expr | None], result: Expr, digits: int) -
             with working_precision(_PRECISION):
                 error = abs(acb(evaluate(build.sub(written, result), precision=_PRECISION)))
                 scale = abs(acb(evaluate(result, precision=_PRECISION))) or 1
-                if error <= (last_place(last) if last.rounded else scale / 10 ** (digits - 1)):
+                is_close = last.rounded or error <= scale / 10 ** (digits - 1)
+                if is_close and (not last.text or error <= last_place(last)):
                     return written
         except (MarkovsymError, ZeroDivisionError):
             continue  # two numbers that differ have been rounded to the same
