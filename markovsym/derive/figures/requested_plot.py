@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from ...derivation.figures import Phrase, Plot, Samples
 from ...errors import InputError, LimitError
+from ...model.asks import taken_apart
 from ...model.chain import Chain
 from ...model.customary import in_our_words, read_quantity
 from ...model.spelling import suggestion
@@ -46,7 +47,8 @@ def asked_plot(chain: Chain, finds: Sequence[str], view: View) -> Plot:
         raise LimitError(cause, "Use solve for single values.")
     if not finds:
         finds = _default(chain, in_time)
-    exprs = list(dict.fromkeys(e for find in finds for e in _read(find, chain, in_time)))
+    typed = [taken_apart(find).quantity for find in finds]
+    exprs = list(dict.fromkeys(e for find in typed for e in _read(find, chain, in_time)))
     if len(exprs) > MOST_CURVES:
         cause = f"{len(exprs)} curves are past a plot's limit of {MOST_CURVES}."
         raise LimitError(cause, "Name some with --find, such as 'P[A, B](t)' for merged states.")

@@ -9,6 +9,7 @@ import cmath
 import math
 import re
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 from ...derivation.figures import Diagram, Edge
 from ...notation.printer import latex
@@ -17,11 +18,12 @@ from .geometry import Bezier, unit
 from .layout import lay_out
 from .lettering import FONT_SIZE
 from .markup import within_line
-from .scene import LINE, RING, SHADE, Bubble, Writing
+from .scene import LINE, RING, SHADE, Bubble, Writing, room
 
 _TALLEST = 540  # points; leaves room for a caption on A4 and on letter paper
 _CORNER = 8
 _STRAIGHT = 2  # degrees
+_LEVEL = 0.05  # the slope below which TikZ takes an edge for level or upright
 _STYLES = (
     "x=1pt, y=1pt",
     f"line width={LINE}pt",
@@ -108,14 +110,18 @@ def _transition(
         bend = _turn(chord, leaving)
         side = "left" if bend > 0 else "right"
         shape = f"[bend {side}={abs(bend)}]" if abs(bend) > _STRAIGHT else ""
-    along = min((k / 100 for k in range(15, 86)), key=lambda t: _offset(curve, t, rate.centre))
-    on_the_right = _turn(curve.velocity(along), rate.centre - curve.at(along)) < 0
+    box, places = room(rate.sides), product(range(15, 86), (False, True))
+    percent, on_the_right = min(
+        places, key=lambda at: abs(_beside(curve, at[0] / 100, at[1], box) - rate.centre)
+    )
+    along = percent / 100
     options = ["rate", *["swap"] * on_the_right, *[f"pos={along:g}"] * (abs(along - 0.5) > 0.02)]
     yield rf"  \path[transition] ({start}) edge{shape}"
     yield rf"    node[{', '.join(options)}] {_math(rate.sides)} ({end});"
 
 
-def _offset(curve: Bezier, along: float, point: complex) -> float:
-    """How far the point is from standing square to the curve there, and from the curve."""
-    away = (point - curve.at(along)) / unit(curve.velocity(along))
-    return abs(away.real) + abs(away.imag) / 4
+def _beside(curve: Bezier, along: float, on_the_right: bool, box: complex) -> complex:
+    """The centre of a label that TikZ's `auto` has placed: by a corner, unless it is level."""
+    normal = unit(curve.velocity(along)) * (-1j if on_the_right else 1j)
+    x, y = (math.copysign(abs(part) > _LEVEL, part) for part in (normal.real, normal.imag))
+    return curve.at(along) + complex(x * box.real, y * box.imag) / 2
