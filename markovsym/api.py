@@ -11,6 +11,7 @@ from . import limits
 from .derivation.document import Answer, Detail, Document
 from .derivation.style import Style
 from .derive.document import derive
+from .derive.placeholders import faults_in_words
 from .errors import InputError
 from .formats.load import load
 from .formats.settings import split_finds
@@ -173,6 +174,7 @@ def solve(
     for quantity in finds:
         check_quantity(quantity, model.chain, None)
     warn_of(doubt for quantity in finds for doubt in doubts_about(quantity, model.chain))
+    warn_of(faults_in_words(model.chain) if detail != "answer" else ())
     return Solution(model, finds, options, None if style is None else _style(style))
 
 

@@ -238,6 +238,9 @@ def write(value: Rational, abbreviations: Mapping[Factor, Expr] | None = None) -
     for factor, exponent in ordered:
         natural, written[factor] = _written_factor(ring, factor)
         scale /= natural**exponent
+    if _is_rate_plus_number(value) and not (abbreviations or {}).keys() & value.factors.keys():
+        is_negative = all(value.coefficient * c < 0 for c in ordered[0][0].poly.coeffs())
+        return neg(write_expanded(-value)) if is_negative else write_expanded(value)
     named = {f: name for f, name in (abbreviations or {}).items() if f in written}
     written |= named
     turnable = [f for f, k in ordered if f not in named and _may_turn(ring, f, k)]
@@ -247,6 +250,17 @@ def write(value: Rational, abbreviations: Mapping[Factor, Expr] | None = None) -
     above = [power(written[f], exponent) for f, exponent in ordered if exponent > 0]
     below = [power(written[f], -exponent) for f, exponent in ordered if exponent < 0]
     return _scaled(scale, above, below, ring.decimals)
+
+
+def _is_rate_plus_number(value: Rational) -> bool:
+    """As 3λ + 1/400 is, which a common factor would turn into 3(λ + 1/1200)."""
+    if list(value.factors.values()) != [1]:
+        return False
+    (factor,) = value.factors
+    if factor.poly.total_degree() != 1 or factor.degrees[VARIABLE]:
+        return False
+    terms = {(any(powers), (value.coefficient * c).q == 1) for powers, c in factor.poly.terms()}
+    return terms == {(True, True), (False, False)}  # whole multiples of symbols, and a fraction
 
 
 def write_expanded(value: Rational) -> Expr:

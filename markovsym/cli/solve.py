@@ -16,6 +16,7 @@ from ..errors import InputError, LimitError
 from ..notation.quantities import QUANTITIES, WORDS
 from ..output import extensions, written
 from . import common, style
+from .messages import report
 
 _DETAILS = ("answer", "brief", "full")
 _FIND = (
@@ -135,15 +136,19 @@ def _check_digits(digits: int) -> None:
 
 def _solved(source: common.ModelSource, request: _SolveOptions) -> str | bytes:
     from ..derive.document import derive
+    from ..derive.placeholders import faults_in_words
     from ..formats.settings import split_finds
     from ..model.asks import METHODS
 
-    methods = [common.chosen("--method", method, METHODS) for method in request.methods]
+    named = (name.strip() for names in request.methods for name in names.split(","))
+    methods = [common.chosen("--method", name, METHODS) for name in named]
     finds = split_finds(request.finds)
     in_the_text = request.format == "text" and request.detail != "answer"
     chain = source.load(finds, notes=not in_the_text).chain
     if request.format == "xlsx":
         return written(chain, "solution", "xlsx")
+    if request.detail != "answer":
+        report("warning", faults_in_words(chain))
     document = derive(
         chain,
         finds,

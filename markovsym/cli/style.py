@@ -25,7 +25,7 @@ Author = Annotated[str | None, _option("--author", "TEXT", "Printed below the ti
 Course = Annotated[str | None, _option("--course", "TEXT", "Likewise.")]
 Date = Annotated[str | None, _option("--date", "TEXT", "Likewise.")]
 Paper = Annotated[str | None, _option("--paper", "SIZE", f"{', '.join(PAPERS)}. Default: a4.")]
-Preamble = Annotated[Path | None, _option("--preamble", "FILE", "LaTeX to add to the preamble.")]
+Preamble = Annotated[Path | None, _option("--preamble", "FILE", "LaTeX to add, or its file.")]
 Notation = Annotated[list[str] | None, _option("--notation", "NAME=LETTER", _NOTATION)]
 Plots = Annotated[
     bool | None,
@@ -47,4 +47,7 @@ def style_of(
             cure = "Write NAME=LETTER, as in --notation limiting=pi."
             raise InputError(f"--notation {name} gives no letter.", cure)
     settings["notation"] = {name.strip(): letter for name, _, letter in pairs}
-    return read_style(file, settings | ({"preamble": file_text(preamble)} if preamble else {}))
+    if preamble:
+        is_latex = str(preamble).startswith("\\") and "{" in str(preamble)
+        settings["preamble"] = str(preamble) if is_latex else file_text(preamble)
+    return read_style(file, settings)

@@ -10,7 +10,7 @@ from ..algebra.digits import decimal
 from ..algebra.simplify import exact_value
 from ..algebra.writing import write_number
 from ..derivation.steps import Inline, Sign, Text
-from ..errors import InputError, Place
+from ..errors import InputError, Place, Problem
 from ..model.chain import Chain
 from ..model.spelling import suggestion
 from ..notation.parse import parse_quantity
@@ -103,6 +103,20 @@ def in_words(text: str, chain: Chain) -> Text:
         return template(text, chain, None).text(chain)
     except InputError:
         return Text((text,))
+
+
+def faults_in_words(chain: Chain) -> list[Problem]:
+    """Those that `in_words` passes over, to be given as warnings."""
+    exercise, faults = chain.exercise, list[Problem]()
+    said = [(each.text, each.place) for each in exercise.question if each.text.lower() != DIAGRAM]
+    for part in exercise.parts:
+        said += [(part.wording, part.place), *((each.text, each.place) for each in part.answer)]
+    for text, place in said:
+        try:
+            template(text, chain, place)
+        except InputError as error:
+            faults += error.problems
+    return faults
 
 
 def _pieces(text: str, chain: Chain, place: Place | None) -> Iterator[str | Placeholder]:

@@ -12,6 +12,7 @@ from ..derivation.steps import Block, Section, Step, Text, text
 from ..errors import InputError, LimitError, MarkovsymError
 from ..model.asks import METHODS
 from ..model.chain import Chain
+from ..model.exercise import FREE_TEXT
 from ..model.spelling import listed as listed_names
 from ..notation.printer import plain, unicode
 from ..notation.tree import Expr, Flow, Matrix
@@ -234,7 +235,7 @@ class SectionWriter:
             kept, steps[mark:] = steps[mark:], [self._method_step(method, len(shown) + 1)]
             other.method.begin()
             for outcome in outcomes:
-                _derived(other, outcome.question)
+                self._by_method(other, outcome)
             if other.method.took_part:
                 shown.append(method)
                 if len(shown) == 1:
@@ -245,6 +246,13 @@ class SectionWriter:
             steps.insert(first, self._method_step(shown[0], 1))
             with work.page.step("method", "The methods compared", title_needed=False):
                 work.page.say("The methods agree, as they must.")
+
+    def _by_method(self, other: Workspace, outcome: Outcome) -> None:
+        """As far as the first method has gone, so that the two can be compared."""
+        found, question = _derived(other, outcome.question), outcome.question
+        if found.deferred and not (outcome.general or outcome.final).deferred:
+            valued = found if other.values else _derived(other.at_values, question)
+            substitute_values(other, [Outcome(question, other, found, valued)], 1)
 
     def _method_step(self, method: str, number: int) -> Step:
         title, how = text("Method {}", str(number)), text("Work {}.", METHODS[method].way)
@@ -264,6 +272,8 @@ class SectionWriter:
         blocks += [remark for remark in remarks if remark not in said]
         blocks += ask.model_answer
         blocks += solution_plots(self.chain, [question.expr for question in ask.questions])
+        if ask.word == FREE_TEXT and not blocks:
+            blocks.append(text("No model answer is given."))
         if steps and not steps[-1].steps:
             steps[-1].blocks += blocks
         elif blocks:

@@ -99,6 +99,7 @@ def general_cure(text: str) -> str | None:
 def likely_keyword(head: str, body: str, known: list[str]) -> str:
     word = head.lower()
     keywords = [*known, "reward", "count", "component", "works", "crews"]
+    keywords += ["state", "parameter"] * (" " in word)
     if re.search(r"[-–—<>←↔]|\bto\b", word):
         return AN_ARROW
     if re.fullmatch(r"[^\W\d]\w*", word) and re.match(r"\d*[./]\d", body):
@@ -120,6 +121,10 @@ def likely_form(text: str) -> str:
 
 
 def _keyword(text: str, states: Sequence[str]) -> Iterator[list[str]]:
+    if glossed := re.fullmatch(r"(\w+) (\w+) ?[:=]? ([^\W\d][^:=]+)", text):
+        kind = closest(glossed[1].lower(), ["state", "parameter"], 0.8)
+        if kind == "parameter" or (glossed[1].lower() == "state" and glossed[2] in states):
+            yield [f"{kind} {glossed[2]}: {glossed[3]}"]
     for kind, words in _KINDS.items():
         if re.fullmatch(
             rf"(?:[\w ]+[:=] ?)?(?:{words})(?:[ -]time)?(?: markov)?(?: chain)?", text, re.I

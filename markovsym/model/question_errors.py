@@ -25,10 +25,10 @@ def check_quantity(
     """`excused` tells the unknown states that another mistake may account for."""
     text, methods, _ = taken_apart(text)
     check_methods(methods, place)
-    unquoted = re.fullmatch(r"(.+?) as ([^\W\d][\w ]{2,})", text)
+    unquoted = re.fullmatch(r"""(.+?) as ['"‘“]?([^\W\d][^'"’]{2,})['’]?""", text)
     if unquoted and "as" not in own_names(chain):
         cure = f"Write '{unquoted[1]} as \"{unquoted[2]}\"'."
-        raise InputError("The name of a result needs quotes.", cure, place)
+        raise InputError("The name of a result needs double quotes.", cure, place)
     if text.isalpha() or in_our_words(text, chain) in WORDS:
         return
     known = {*chain.parameters, *chain.values}

@@ -198,7 +198,9 @@ class _LatexWriter(Writer):
         """A display belongs to the paragraph before it, and a run of displays is one gather."""
         source = re.sub(r"\n(?=\n\\begin\{(gather|align)\})", "", "\n\n".join(blocks))
         source = source.replace(":\n\n\\begin{center}", ":\\par\\nopagebreak\n\\begin{center}")
-        return source.replace("\n\\end{gather}\n\\begin{gather}", " \\\\[1.2ex]")
+        source = source.replace("\n\\end{gather}\n\\begin{gather}", " \\\\[1.2ex]")
+        # An answer stays on the page of the line that leads to it.
+        return source.replace("\\\\[1.2ex]\n  \\boxed", "\\\\*[1.2ex]\n  \\boxed")
 
     def words(self, parts: Iterable[Part], room: float) -> str:
         source = ""

@@ -17,6 +17,7 @@ from ..notation.tree import Apply, Expr, Matrix, Quantity, Sym
 from ..notation.walk import map_children
 
 _MATRICES = ("generator", "transition-matrix")
+_BLOCKS = (Sym("Q_T"), Sym("Q_c"), Sym("P_c"))  # the same matrix, cut down or reordered
 
 
 def _setting(quantity: Quantity) -> str:
@@ -30,7 +31,7 @@ def _defined_names(step: Step) -> dict[Expr, str]:
     """The matrices and rows of probabilities that a step names, each with its setting."""
     names: dict[Expr, str] = {}
     for name, *_, body in (each.sides for each in (*step.equations, *step.claims) if each.defines):
-        if isinstance(body, Matrix) and step.kind in _MATRICES:
+        if isinstance(body, Matrix) and (step.kind in _MATRICES or name in _BLOCKS):
             names[name] = "matrix"
         elif isinstance(body, Matrix) and len(body.rows) == 1 and step.kind != "fundamental-matrix":
             names[name] = "limiting" if isinstance(name, Sym) else "probability"
@@ -44,10 +45,12 @@ class _Restyled(Rewriter):
         self.letters = {"limiting": notation.get("probability", ""), **notation}
         self.names: dict[Expr, str] = {}
         self.meanings: dict[str, set[str]] = {}  # of each letter that is printed
+        self.where = ""  # the title of a sheet's problem
 
     def step(self, step: Step) -> Step:
         if step.kind == "problem":  # of a sheet, each of which has names of its own
             self.names, self.meanings = {}, {}
+            self.where = "".join(map(str, step.title.parts)).rpartition(" [")[0]
         self.names |= _defined_names(step)
         restyled = super().step(step)
         self._check()
@@ -59,9 +62,10 @@ class _Restyled(Rewriter):
             meanings = self.meanings.get(letter, set())
             if key in meanings and (others := meanings - alike):
                 other = min(others) if min(others) in LETTERS else None
+                solution = f"the solution of '{self.where}'" if self.where else "this solution"
                 raise InputError(
-                    f"The style writes {unicode(Sym(letter))} for {key}, but this solution has "
-                    f"that letter for {other or 'something else'} too.",
+                    f"The style writes {unicode(Sym(letter))} for {key}, but {solution} has "
+                    f"that letter for {other or 'a matrix or a symbol'} too.",
                     f"Choose another letter for {' or '.join(filter(None, [key, other]))}.",
                 )
 

@@ -43,7 +43,7 @@ def _request(variant: Variant, task: Task) -> Text:
         return text("{}", _WORDS.get(word, f"Find {word}."))
     label = answers[0].label
     if name := taken_apart(task.part.quantity).name:
-        return text("Find “{}”.", name)
+        return text("Find: {}.", name)
     if not isinstance(label, Quantity):
         return text("Find {}.", label)
     if label.name == "variance":

@@ -14,6 +14,7 @@ from ..derive.figures.sampling import unit_of
 from ..derive.parts import ask_of_part
 from ..derive.questions import Ask
 from ..derive.writing.headings import heading
+from ..model.asks import taken_apart
 from ..notation.tree import SmallO
 from ..notation.walk import nodes
 from .asking import in_marks, request
@@ -81,10 +82,12 @@ def _marking(variant: Variant) -> Table:
             asked = answers[0].label if len(answers) == 1 else variant.find(task)
             rows.append((part, asked, "as above", "", "", _marks(task.marks)))
             continue
+        name = taken_apart(task.part.quantity).name * (len(answers) == 1)
         for answer, target in zip(answers, variant.targets_of(task), strict=True):
             assert target
             marks = _marks(task.marks / len(answers))
-            rows.append((part, *_numbers(variant, answer, target), marks))
+            label, *numbers = _numbers(variant, answer, target)
+            rows.append((part, name or label, *numbers, marks))
             part = ""
     header = ("Part", "Quantity", "Answer", "Within", "Unit", "Marks")
     kept = [column for column in range(len(header)) if any(row[column] for row in rows)]

@@ -23,29 +23,31 @@ from .variants import Variant
 
 def statement(variant: Variant) -> list[Block]:
     problem, chain = variant.problem, variant.chain
-    if problem.question:
-        blocks: list[Block] = []
-        for line in problem.question:
-            blocks += [line.text(chain)] if line else [*_meanings(chain), _transitions(chain)]
+    blocks: list[Block] = []
+    for line in problem.question:
+        blocks += [line.text(chain)] if line else [*_meanings(chain), _transitions(chain)]
+    needed = names_needed(problem)
+    owed = needed & chain.values.keys()
+    if not problem.question or _only_introduces(chain):
+        blocks += _described(chain, not any(task.is_drawing for task in problem.tasks))
+    else:
         # A value that was drawn and is not told would leave the problem without an answer.
-        needed = names_needed(problem)
-        owed = underlying(problem.chain, needed) & variant.draw.keys()
-        in_figures = problem.told or any(re.search(r"\d", p.text) for p in chain.exercise.question)
-        if None in problem.question:
-            owed |= needed & chain.values.keys()
-        elif chain.exercise.parameters and not in_figures:
-            blocks += symbol_meanings(chain, with_values=False)
-            owed |= needed & chain.values.keys()
+        drawn = underlying(problem.chain, needed) & variant.draw.keys()
+        owed = drawn | owed if None in problem.question else drawn
         if chain.unit:
             blocks.append(text("Give times and rates in terms of the {}.", chain.unit))
-    else:
-        blocks = list(_described(chain, not any(task.is_drawing for task in problem.tasks)))
-        owed = names_needed(problem) & chain.values.keys()
     untold = sorted(owed - problem.told, key=reading_order)
     values = [_valued(Sym(name), chain) for name in untold]
     if values:
         blocks.append(text("Take {}.", series(values)))
     return blocks
+
+
+def _only_introduces(chain: Chain) -> bool:
+    """Whether the question has no figure, and leaves the model to its meanings and arrows."""
+    exercise = chain.exercise
+    has_figures = any(re.search(r"[\d{]", each.text) for each in exercise.question)
+    return bool(exercise.states or exercise.parameters) and not has_figures
 
 
 def series(items: Sequence[str | Expr | Inline | Text]) -> Text:

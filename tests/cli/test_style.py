@@ -66,6 +66,12 @@ def test_python_takes_a_mapping():
     assert "*(s)" not in ms.solve("single-unit", "A(t)", style=style).to_text()
 
 
+def test_the_blocks_of_a_matrix_take_its_letter():
+    style = {"notation": {"matrix": "M"}}
+    text = ms.solve("two-identical", "A", "MTTF by inverse", style=style).to_text()
+    assert "M_T" in text and "Q" not in text
+
+
 def test_a_sheet_has_the_style(markovsym):
     markovsym("sheet", "pumps", "--course", "ENG 2", "--paper", "a5", "-o", "out")
     for name in ("questions-1.tex", "solutions-1.tex"):

@@ -198,6 +198,26 @@ def test_two_methods_stand_in_one_section():
     assert "Its determinant" in said and "product of such ratios" in said
 
 
+def test_the_second_method_goes_as_far_as_the_first():
+    text = written("tie-line", "P[Open](2)", method=["recursion", "laplace"])
+    assert "0.7125" in text.partition("Method 2")[2].partition("The methods agree")[0]
+
+
+def test_a_later_part_has_both_methods_too():
+    methods = ["laplace", "integrating-factor"]
+    assert written("standby-generator", "R(30)", "MTTF", method=methods).count("Method 2") == 2
+
+
+def test_a_rate_plus_a_number_stays_a_sum():
+    model = "A -> B : 3 lambda\nA -> C : 1/400\n"
+    assert "dP_A(t)/dt = −(3λ + 1/400) P_A(t)" in written(model, "equations")
+
+
+def test_a_faulty_placeholder_is_warned_of():
+    with pytest.warns(UserWarning, match="Did you mean 'lambda'"):
+        assert "Rate {lamda}." in written(PAIR + "question: Rate {lamda}.", "A")
+
+
 def test_each_part_takes_the_methods_that_suit_it():
     _, steady, mean = sections(written(PAIR, "A", "MTTF", method=["stpm", "laplace"])).values()
     assert "Δt" in steady and "transform" in mean and "Method 2" not in steady + mean
@@ -245,7 +265,8 @@ def test_every_format_has_the_same_sections():
 @pytest.mark.parametrize(
     ("line", "cure"),
     [("state boht: all is well", "both"), ("parameter lamda: a rate", "lambda"),
-     ("answer: Because.", "part")],
+     ("answer: Because.", "part"), ("paramter mu: a rate", "parameter mu: a rate"),
+     ("state one it limps", "state one: it limps"), ("find: A as 'share'", 'A as "share"')],
 )  # fmt: skip
 def test_a_meaning_needs_its_subject(line, cure):
     with pytest.raises(ms.InputError, match=rf"(?s)line 13.*{cure}"):

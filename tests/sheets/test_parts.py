@@ -34,7 +34,7 @@ def test_each_part_is_asked(files):
         "(a) Write down the transition-rate matrix. [1 mark]",
         "(b) Write the state equations. [2 marks]",
         "Work by Cramer's rule. [3 marks]",
-        "(d) Find “Share: up”. Work by inverting a matrix.",
+        "(d) Find: Share: up. Work by inverting a matrix.",
         "(e) Why is R lower than A? [2 marks]",
     ):
         assert request in asked
@@ -58,10 +58,16 @@ def test_a_part_without_a_number_is_an_essay_with_its_marks(files):
     assert sum(float(row["marks"]) for row in key_of(files)) == 18
 
 
-def test_a_question_without_figures_is_given_its_values():
+def test_a_question_without_figures_is_followed_by_the_model():
     model = UNIT + "question: A pump fails.\nparameter mu: the repair rate\nlambda = 0.1\nmu = 2\n"
     asked = words(made(model)[0])
-    assert "μ the repair rate" in asked and "Take λ = 0.1 and μ = 2." in asked
+    for told in ("μ the repair rate", "Up → Down : λ", "It is down in", "Take λ = 0.1 and μ = 2."):
+        assert told in asked
+
+
+def test_a_part_in_words_is_in_the_solutions_without_an_answer():
+    files = made(UNIT + "part: A\npart: text: Is it ergodic?\nlambda = 1\nmu = 2\n")[0]
+    assert "Is it ergodic? No model answer" in words(files, "solutions-1.txt")
 
 
 def test_the_lines_survive_being_written():

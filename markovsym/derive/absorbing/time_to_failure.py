@@ -59,7 +59,7 @@ def _term_by_term(work: Workspace, summed: StateSum) -> Found | None:
         work.derive(RELIABILITY)  # first, since the mean times can be read from its transforms
     _, summed_times = total_time(work, space, None)
     expansion = transient.time_function(space, summed.weights)
-    if method or exponential.is_neater(expansion, summed_times):
+    if work.method.chosen("integrating-factor") or exponential.is_neater(expansion, summed_times):
         return exponential.mean_life(work, summed_times)
     return None
 

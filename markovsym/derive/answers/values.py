@@ -268,9 +268,9 @@ def substitute_values(work: Workspace, outcomes: Sequence[Outcome], most: int) -
         labels = list(dict.fromkeys(outcome.question.expr for outcome in outcomes))
         with work.page.step("substitution", "Put the values in", title_needed=False):
             work.page.say(
-                "At the given values {}, but the formulas for {} still hold:"
+                "At the given values {}, but the formulas for {} still hold."
                 if labels[1:]
-                else "At the given values {}, but the formula for {} still holds:",
+                else "At the given values {}, but the formula for {} still holds.",
                 *(step.zeros, listed(labels)),
             )
     for outcome in outcomes if len(outcomes) > most and step.valued is not work else ():

@@ -131,13 +131,21 @@ def matrix_fits(space: StateSpace) -> bool:
 def matrix_name(work: Workspace, space: StateSpace) -> Expr:
     """Shows the transition-rate matrix or the transition matrix, and returns its name."""
     matrix = chain_matrix(space, tuple(range(len(space))))
+    again = (
+        "That of the stopped chain is formed as before:"
+        if space.stopped
+        else "It is formed as before:"
+    )
     if space.discrete:
         with work.page.step("transition-matrix", "The transition matrix"):
-            work.page.say(
-                "Row {}, column {} holds the probability of a step from state {} to state {}.",
-                *ROW_AND_COLUMN,
-            )
-            name = work.page.name("P_star" if space.stopped else "P", matrix)
+            if work.page.first_time("transition matrix"):
+                work.page.say(
+                    "Row {}, column {} holds the probability of a step from state {} to state {}.",
+                    *ROW_AND_COLUMN,
+                )
+            else:
+                work.page.say(again)
+            name = work.page.name("P_R" if space.stopped else "P", matrix)
             if work.page.full and not space.stopped:
                 _row_sums(work, space)
         return name
@@ -149,7 +157,7 @@ def matrix_name(work: Workspace, space: StateSpace) -> Expr:
                 *ROW_AND_COLUMN,
             )
         else:
-            work.page.say("It is formed as before:")
+            work.page.say(again)
         return work.page.name("Q_R" if space.stopped else "Q", matrix)
 
 

@@ -10,7 +10,7 @@ from ...algebra.writing import reciprocal, write
 from ...derivation.steps import Equation, Inline, text
 from ...notation import build
 from ...notation.build import add, div, mul
-from ...notation.tree import DT, ONE, ZERO, Derivative, Expr, Mul, Neg, Pow, T
+from ...notation.tree import DT, ONE, ZERO, Apply, Derivative, Expr, Mul, Neg, Pow, Sym, T
 from ...notation.walk import size
 from ...solving.state_space import Members, StateSpace
 from ..equations import cramer, large_systems
@@ -116,10 +116,11 @@ def _balance_equations(work: Workspace, closed: ClosedClass) -> list[LinearEquat
             work.page.show(right_side(space, j, unknowns), unknowns[j])
         work.page.say("Bring everything to the left:")
     elif whole:
+        assert isinstance(row, Sym)
         work.page.claim(product, ZERO)
         work.page.say(
             "In steady state {}, so {}. Column by column:",
-            *(Inline(Derivative(row, T), "=", ZERO), Inline(product, "=", ZERO)),
+            *(Inline(Derivative(Apply(row.name, T), T), "=", ZERO), Inline(product, "=", ZERO)),
         )
     else:
         work.page.say("In steady state the flow into each state, less the flow out of it, is 0:")

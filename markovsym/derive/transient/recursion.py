@@ -27,7 +27,7 @@ from .. import refusals
 from ..absorbing.stopping import stopped_chain
 from ..equations.large_systems import are_short
 from ..equations.state_equations import matrix_name, right_side
-from ..figures import probability_tree
+from ..figures import probability_tree, with_numbers
 from ..found import Found
 from ..workspace import Workspace
 from ..writing.labels import chain_matrix, named_members, probability, written_matrix
@@ -251,12 +251,13 @@ def _paths(spaces: Sequence[StateSpace], steps: int) -> Iterator[tuple[int, list
 
 @once
 def _tree(work: Workspace, steps: int) -> None:
+    chain = with_numbers(work.chain) if work.values else work.chain
     with work.page.step("tree", "The tree of paths"):
         work.page.explain(
             "Draw a branch for every possible step. The probability of a path is the product of "
             "its branches, and that of a state is the sum over the paths that end in it."
         )
-        work.page.add(probability_tree(work.chain, steps))
+        work.page.add(probability_tree(chain, steps))
 
 
 def _adding_paths(work: Workspace, space: StateSpace, members: Members) -> str:
