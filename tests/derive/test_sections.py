@@ -271,3 +271,14 @@ def test_every_format_has_the_same_sections():
 def test_a_meaning_needs_its_subject(line, cure):
     with pytest.raises(ms.InputError, match=rf"(?s)line 13.*{cure}"):
         ms.parse(PAIR + line)
+
+
+def test_a_table_shows_no_formula_that_the_values_divide_by_zero():
+    ring = "1 -> 2 : a\n2 -> 3 : c a\n3 -> 4 : a\n4 -> 5 : a\n5 -> 1 : a\nc = 0\na = 1\n"
+    assert re.search(r"^ +2 +1$", written(ring, "limiting"), re.MULTILINE)
+
+
+def test_an_infinite_answer_needs_no_digits():
+    # State 2 is left so slowly that R(t) falls like 1/t², and the second moment diverges.
+    model = "1 -> 2 : k/(1 + t)\n2 -> 3 : k/(1 + t)\n1 -> 3 : a\nk = 2\na = 1/3\n"
+    assert boxed(ms.solve(ms.parse(model), "variance").to_text()) == ["variance = ∞"]

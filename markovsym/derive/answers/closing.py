@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from ...derivation.steps import Block, Cell, Equation, Table, text
 from ...notation.tree import Expr, Label, Quantity, States
 from ...notation.walk import size
+from ..conditions import changes
 from ..questions import Ask
 from ..workspace import Workspace
 from ..writing.page import summarised
@@ -28,10 +29,12 @@ def _table(outcomes: Sequence[Outcome]) -> Table:
     """Of the limiting probabilities, with the formula that each number comes from."""
     rows: list[tuple[Cell, ...]] = []
     claims = []
+    # A working form may divide by a rate that the values make 0.
+    holds = changes(outcomes[0].work.chain) is None and not any(o.rederived for o in outcomes)
     for outcome in outcomes:
         label, general = outcome.question.expr, outcome.general
         assert isinstance(label, Quantity) and isinstance(label.of, States) and outcome.rounded
-        formula = general.working if general and outcome.valued and not outcome.rederived else None
+        formula = general.working if general and outcome.valued and holds else None
         short = [formula] if formula and size(formula) <= _LONGEST_CELL else []
         claims.append(chain_of([label, *short], outcome.rounded, outcome.valued is not None))
         rows.append((Label(label.of.names[0]), short[0] if short else "", outcome.rounded))

@@ -66,7 +66,9 @@ def reproducing(line: Callable[[int], Expr | None], result: Expr, digits: int) -
 
     A difference of close numbers needs more digits than its result has. None if no few will do.
     """
-    last = [node for node in nodes(result) if isinstance(node, Num)][-1]
+    if not (numbers := [node for node in nodes(result) if isinstance(node, Num)]):
+        return None  # it is infinite
+    last = numbers[-1]
     for more in range(_MOST_GUARD_DIGITS + 1):
         written = line(digits + more)
         if written is None or not (is_rounded(written) and is_arithmetic(written)):
