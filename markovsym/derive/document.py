@@ -28,6 +28,7 @@ from .workspace import Workspace
 from .writing.headings import heading
 from .writing.names import Names
 from .writing.page import Manuscript, Page
+from .writing.pruning import drop_unused
 
 _MOST_STATES_IN_FULL = 8
 _MOST_STATES_IN_SYMBOLS = 256  # where the model has all its values
@@ -154,7 +155,7 @@ class _Drafts:
             self._check_used(work, ask.methods, [ask])
         if len(self.working.methods) == 1:
             self._check_used(work, self.working.methods, self.asks)
-        manuscript.drop_unused()
+        drop_unused(manuscript)
         steps = _with_lifetime_in(problem, manuscript.steps)
         answered = [(a, [writer.outcomes[q.key] for q in a.questions]) for a in self.asks]
         if not self.working.in_sections:

@@ -125,6 +125,14 @@ def test_a_transform_is_solved_for_only_if_a_part_uses_it():
     assert line.search(written(MODES, "A(t)", "P[jam](t)"))
 
 
+def test_no_name_is_defined_for_a_line_that_was_left_out():
+    model = "A -> B : 0.013\nB -> A : 1/12\nB -> C : 0.0071\nC -> B : 1/6\nA -> C : 0.0004\n"
+    model += "A -> D : 0.0009\nD -> E : 0.0173\nE -> D : 1/14\nB -> E : 0.0031\ndown: C, E\n"
+    text = written(model, "A(t)")
+    names = re.findall(r"^  (N\S)\(s\) [=≈]", text, re.MULTILINE)
+    assert names and all(text.count(name) > 1 for name in names)
+
+
 def test_the_formulas_of_the_field():
     assert all(each in written(PAIR, "A", method="cramer") for each in ("P(t) Q", "P Q = 0"))
     assert "αP = α" in written("three-state-chain", "limiting").replace("α P", "αP")

@@ -27,6 +27,9 @@ from .room import LONGEST_READ
 Insert = str | Expr | Inline | Equation | Text
 
 
+WHERE = text("where")
+
+
 @dataclass
 class Manuscript:
     """The solution so far, to which all its pages add."""
@@ -48,29 +51,6 @@ class Manuscript:
     def section_equations(self) -> list[Equation]:
         steps = (below for step in self.section_steps() for below in step.walk())
         return [equation for step in steps for equation in step.equations]
-
-    def drop_unused(self) -> None:
-        """Takes out each spare line that no later block cites or builds on."""
-        unused = {line: line.sides[0] for line in self.spare if not line.result}
-        owners: dict[Equation, Step] = {}
-        for step in (below for top in self.steps for below in top.walk()) if unused else ():
-            for block in step.blocks:
-                if owners:
-                    used = set(_mentioned(block))
-                    owners = {e: s for e, s in owners.items() if not {e, unused[e]} & used}
-                if isinstance(block, Equation) and block in unused:
-                    owners[block] = step
-        for line, step in owners.items():
-            step.blocks.remove(line)
-
-
-def _mentioned(block: Block) -> Iterator[Expr | Equation]:
-    parts = block.parts if isinstance(block, Text) else getattr(block, "sides", ())
-    for part in parts:
-        if isinstance(part, Equation):
-            yield part
-        elif isinstance(part, Expr):
-            yield from quantities_in(part)
 
 
 def summarised(label: Expr, found: Found) -> Text:
@@ -240,6 +220,6 @@ class Page:
         new = {} if self.silent else abbreviate(values, self.abbreviations, self.names)
         yield
         if new:
-            self.say("where")
+            self.add(WHERE)
         for name, written in new.items():
             self.define(name, written)
