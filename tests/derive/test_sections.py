@@ -189,6 +189,13 @@ def test_without_values_a_large_system_is_solved_in_named_parts():
     assert "each new coefficient gets a name" in words(text) and "c₁ = " in text
 
 
+def test_a_function_too_long_to_write_is_given_by_its_poles():
+    model = "component X: count = 3, fail = a, repair = m, capacity = 10\nworks: capacity >= 20\n"
+    model += "component Y: count = 2, fail = b, repair = m, capacity = 20\n"
+    text = words(ms.solve(ms.parse(model), "R(t)").to_text())
+    assert re.search(r"R\(t\) = Σ\(k = 1 … \d+\) B_k e\^\(s_k t\), with B_k = lim", text)
+
+
 def test_the_merged_station_merges():
     text = written("merged-station")
     assert "has 8 states" in words(text)

@@ -24,7 +24,9 @@ from ...notation.tree import (
     At,
     Derivative,
     Expr,
+    Limit,
     RootSum,
+    Sum,
     Sym,
 )
 from ...notation.walk import quantities_in, size, substitute
@@ -338,6 +340,20 @@ def invert(work: Workspace, summed: StateSum, value: Rational, expansion: Expans
         if is_checked(work, summed):
             check_ends(work, summed, expansion, *fractions.at_start()[not worked :])
     return found
+
+
+def say_sum_over_poles(work: Workspace, summed: StateSum, poles: int) -> None:
+    """The function by its transform, where its constants are too long to be written out."""
+    unknown, k = variable(summed.space), work.names.local("k", "j")
+    pole, constant = Sym(f"{unknown.name}_{k.name}"), work.names.local(f"B_{k.name}", f"C_{k.name}")
+    function = Sum(mul(constant, mode(pole, work.clock, 0)), k, ONE, build.number(poles))
+    covered = Limit(mul(sub(unknown, pole), summed.pair.transformed(unknown)), unknown, pole)
+    work.page.say(
+        "Call the poles of the transform {}. Where they all differ, covering up gives {}, with {}.",
+        pole,
+        Inline(summed.pair.in_time(work.clock), "=", function),
+        Inline(constant, "=", covered),
+    )
 
 
 def _follows_an_inversion(work: Workspace) -> bool:

@@ -38,7 +38,7 @@ from ..writing.labels import (
 from ..writing.room import MOST_TERMS_PRINTED, bulk, has_room
 from . import integrating_factor, laplace
 from .at_time import at_moment
-from .inversion import check_ends, invert, is_checked
+from .inversion import check_ends, invert, is_checked, say_sum_over_poles
 from .poles import as_function, note_conditions
 
 _FEWEST_FOR_COMPLEMENT = 3
@@ -275,7 +275,10 @@ def in_time(work: Workspace, summed: StateSum) -> Found:
         with work.page.step("time-outline", "{} by partial fractions", label):
             if not cycles:
                 _outline(work, space, members)
-            work.page.say("Split the transform into partial fractions, and invert each:")
+            if found.printable is None and all(len(each) == 1 for each in expansion.values()):
+                say_sum_over_poles(work, summed, sum(pole.degree for pole in expansion))
+            else:
+                work.page.say("Split the transform into partial fractions, and invert each:")
             work.page.state(label, [], found)
             note_conditions(work, expansion)
         return found
