@@ -25,7 +25,7 @@ Author = Annotated[str | None, _option("--author", "TEXT", "Printed below the ti
 Course = Annotated[str | None, _option("--course", "TEXT", "Likewise.")]
 Date = Annotated[str | None, _option("--date", "TEXT", "Likewise.")]
 Paper = Annotated[str | None, _option("--paper", "SIZE", f"{', '.join(PAPERS)}. Default: a4.")]
-Preamble = Annotated[Path | None, _option("--preamble", "FILE", "LaTeX to add, or its file.")]
+Preamble = Annotated[str | None, _option("--preamble", "FILE", "LaTeX to add, or its file.")]
 Notation = Annotated[list[str] | None, _option("--notation", "NAME=LETTER", _NOTATION)]
 Plots = Annotated[
     bool | None,
@@ -34,7 +34,7 @@ Plots = Annotated[
 
 
 def style_of(
-    file: Path | None, preamble: Path | None, notation: Sequence[str] | None, **flags: Any
+    file: Path | None, preamble: str | None, notation: Sequence[str] | None, **flags: Any
 ) -> Style:
     settings = {key: value for key, value in flags.items() if value is not None}
     if not (file or preamble or notation or settings):
@@ -48,6 +48,6 @@ def style_of(
             raise InputError(f"--notation {name} gives no letter.", cure)
     settings["notation"] = {name.strip(): letter for name, _, letter in pairs}
     if preamble:
-        is_latex = str(preamble).startswith("\\") and "{" in str(preamble)
-        settings["preamble"] = str(preamble) if is_latex else file_text(preamble)
+        is_latex = preamble.startswith("\\") and "{" in preamble
+        settings["preamble"] = preamble if is_latex else file_text(preamble)
     return read_style(file, settings)

@@ -60,6 +60,11 @@ def test_a_preamble_may_be_a_file_beside_the_style(tmp_path):
     assert r"\newcommand\ours" in ms.solve("single-unit", style=tmp_path / "my.toml").to_latex()
 
 
+def test_a_preamble_on_the_command_line_stays_as_typed(markovsym):
+    line = r"\newcommand\site{https://a.example/./b/}"
+    assert line in markovsym("solve", *UNIT, "--preamble", line, "--format", "latex").out
+
+
 def test_python_takes_a_mapping():
     style = {"notation": {"transform": "none"}}
     assert "*(s)" in ms.solve("single-unit", "A(t)").to_text()
