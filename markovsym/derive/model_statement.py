@@ -11,7 +11,7 @@ from ..notation.tree import ONE, Label, Sym
 from .conditions import changes
 from .equations.state_equations import initial_values
 from .figures import state_diagram
-from .placeholders import DIAGRAM, in_words
+from .placeholders import in_words
 from .workspace import Workspace
 from .writing.labels import counted, listed, named
 from .writing.units import unit_sentence
@@ -105,7 +105,7 @@ def state_problem(work: Workspace, drawn: bool) -> None:
     page.manuscript.section = Section(text("The problem"))
     if not page.showing:
         return
-    told = [each.text for each in chain.exercise.question if each.text.lower() != DIAGRAM]
+    told = [each.text for each in chain.exercise.question if not each.is_diagram]
     blocks: list[Block] = [in_words(words, chain) for words in told]
     if chain.system:
         from .components.description import describe

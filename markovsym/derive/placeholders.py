@@ -12,6 +12,7 @@ from ..algebra.writing import write_number
 from ..derivation.steps import Inline, Sign, Text
 from ..errors import InputError, Place, Problem
 from ..model.chain import Chain
+from ..model.exercise import DIAGRAM
 from ..model.spelling import suggestion
 from ..notation.parse import parse_quantity
 from ..notation.printer import plain
@@ -19,7 +20,6 @@ from ..notation.tree import Expr, Sym
 from ..notation.walk import free_names, has_quantity, substitute
 from .writing.numbers import is_rounded
 
-DIAGRAM = "{diagram}"
 # Braces after a backslash and a word are somebody's LaTeX, which stays text.
 _PIECE = re.compile(r"\\[A-Za-z]+(?:\{[^{}]*\})+|\{\{|\}\}|\{([^{}]*)\}|[{}]")
 _LITERAL = "For a brace itself, write {{ or }}."
@@ -108,7 +108,7 @@ def in_words(text: str, chain: Chain) -> Text:
 def faults_in_words(chain: Chain) -> list[Problem]:
     """Those that `in_words` passes over, to be given as warnings."""
     exercise, faults = chain.exercise, list[Problem]()
-    said = [(each.text, each.place) for each in exercise.question if each.text.lower() != DIAGRAM]
+    said = [(each.text, each.place) for each in exercise.question if not each.is_diagram]
     for part in exercise.parts:
         said += [(part.wording, part.place), *((each.text, each.place) for each in part.answer)]
     for text, place in said:

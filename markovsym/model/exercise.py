@@ -10,12 +10,17 @@ from ..notation.tree import Expr
 
 # Parts that ask for no quantity.
 DRAWING, FREE_TEXT = "diagram", "text"
+DIAGRAM = "{diagram}"  # a question line that stands for it
 
 
 @dataclass(frozen=True)
 class Paragraph:
     text: str  # the user's words, with placeholders such as {lambda}
     place: Place | None = field(default=None, compare=False)
+
+    @property
+    def is_diagram(self) -> bool:
+        return self.text.lower() == DIAGRAM
 
 
 @dataclass(frozen=True)

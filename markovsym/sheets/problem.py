@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import PurePath
 
-from ..derive.placeholders import DIAGRAM, Template, template
+from ..derive.placeholders import Template, template
 from ..derive.questions import default_finds
 from ..errors import InputError, Place
 from ..model.asks import taken_apart
@@ -82,7 +82,7 @@ def problem_of(chain: Chain, number: int) -> SheetProblem:
     question: list[Template | None] = []
     for paragraph in exercise.question:
         with problems.noting(paragraph.place):
-            drawn = paragraph.text.lower() == DIAGRAM
+            drawn = paragraph.is_diagram
             question.append(None if drawn else template(paragraph.text, chain, paragraph.place))
     tasks = []
     for index, part in enumerate(parts):

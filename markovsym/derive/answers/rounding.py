@@ -127,13 +127,13 @@ class _InDecimals(Rewriter):
         rounded = super().relation(inline)
         return replace(rounded, sign="≈") if rounded != inline and inline.sign == "=" else rounded
 
-    def _alike(self, exact: Sequence[Cell], printed: Sequence[Cell], digits: int) -> list[Cell]:
+    def _alike(self, exact: Sequence[Cell], printed: Sequence[Cell]) -> list[Cell]:
         """Where one of the cells has needed a decimal, the other fractions get theirs."""
         pairs = zip(exact, printed, strict=True)
         if not any(isinstance(new, Num) and new.rounded and new != old for old, new in pairs):
             return list(printed)
         return [
-            self._decimal(cell, digits)
+            self._decimal(cell, self.digits)
             if isinstance(cell, Num) and not cell.text and cell not in self.typed
             else cell
             for cell in printed
@@ -142,7 +142,7 @@ class _InDecimals(Rewriter):
     def table(self, table: Table) -> Table:
         printed = super().table(table)
         exact, short = (zip(*each.rows, strict=True) for each in (table, printed))
-        columns = (self._alike(*pair, self.digits) for pair in zip(exact, short, strict=True))
+        columns = map(self._alike, exact, short)
         return replace(printed, rows=tuple(zip(*columns, strict=True)))
 
     def _with_decimals(self, equation: Equation) -> list[Expr]:
